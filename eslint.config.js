@@ -1,0 +1,69 @@
+import js from "@eslint/js";
+import globals from "globals";
+import typescript from "typescript-eslint";
+
+/** What each folder of src/ may import besides itself and model/. docs/architecture.md gives the reasons. */
+const MAY_IMPORT = {
+  model: [],
+  files: [],
+  parse: [],
+  execute: [],
+  report: [],
+  config: ["files"],
+  check: ["files"],
+  rewrite: ["files"],
+  plan: ["config"],
+  book: ["files", "config", "parse"],
+  run: ["files", "config", "parse", "plan", "execute", "check", "rewrite", "book"],
+  lint: ["parse", "plan", "check", "run"],
+  cli: ["files", "config", "parse", "rewrite", "book", "run", "lint", "report"],
+};
+
+const layers = Object.entries(MAY_IMPORT).map(([folder, allowed]) => {
+  const others = Object.keys(MAY_IMPORT).filter((other) => ![folder, "model", ...allowed].includes(other));
+  const regex = `^(\\.\\.\\u002f)+(${others.join("|")})\\u002f`;
+  const message = `${folder}/ may import only ${[...new Set(["model", ...allowed])].join(", ")}`;
+  return {
+    files: [`src/${folder}/**/*.ts`],
+    rules: {
+      "no-restricted-imports": ["error", { patterns: [{ regex, message }] }],
+      "no-restricted-syntax": ["error", { selector: `ImportExpression[source.value=/${regex}/]`, message }],
+    },
+  };
+});
+
+export default typescript.config(
+  { ignores: ["dist"] },
+  js.configs.recommended,
+  // Terminal codes and control characters are this program's daily business.
+  { languageOptions: { globals: globals.node }, rules: { "no-control-regex": "off" } },
+  {
+    files: ["src/**/*.ts"],
+    extends: [typescript.configs.recommendedTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      // Libraries that few runs need are loaded on first use, also from code that is not async.
+      "@typescript-eslint/no-require-imports": "off",
+      // A machine's methods are async because a container's must be.
+      "@typescript-eslint/require-await": "off",
+      // Interfaces of plain functions are written with method syntax, and have no `this` to lose.
+      "@typescript-eslint/unbound-method": "off",
+      "no-console": "error",
+    },
+  },
+  {
+    files: ["src/**/*.ts"],
+    ignores: ["src/cli/**"],
+    rules: {
+      "no-restricted-properties": [
+        "error",
+        ...["stdout", "stderr", "exit", "exitCode"].map((property) => ({
+          object: "process",
+          property,
+          message: "Only cli/ prints or exits.",
+        })),
+      ],
+    },
+  },
+  layers,
+);
