@@ -1,0 +1,33 @@
+import { MIB, parseDuration, parseSize } from "../model/units.js";
+import type { Config } from "./validate.js";
+
+/** The config in force for one document, with defaults filled in and units read. */
+export interface Settings extends Omit<Config, "timeout" | "build_timeout" | "max_output" | "env"> {
+  timeout: number;
+  build_timeout: number;
+  max_output: number;
+  env: Record<string, string>;
+}
+
+/** Later layers win. Mappings are merged key by key, and no layer can unmask a lower one's secrets. */
+export function resolveSettings(...layers: Config[]): Settings {
+  const config = layers.reduce(
+    (lower, upper) => ({
+      ...lower,
+      ...upper,
+      env: { ...lower.env, ...upper.env },
+      sandbox: { ...lower.sandbox, ...upper.sandbox },
+      runners: { ...lower.runners, ...upper.runners },
+      validators: { ...lower.validators, ...upper.validators },
+      secrets: [...(lower.secrets ?? []), ...(upper.secrets ?? [])],
+    }),
+    {},
+  );
+  return {
+    ...config,
+    timeout: parseDuration(config.timeout ?? "0") || 2 * 60_000,
+    build_timeout: parseDuration(config.build_timeout ?? "0") || 30 * 60_000,
+    max_output: parseSize(config.max_output ?? 0) || 64 * MIB,
+    env: Object.fromEntries(Object.entries(config.env ?? {}).map(([name, value]) => [name, String(value)])),
+  };
+}

@@ -1,0 +1,38 @@
+import { InputError } from "../model/errors.js";
+import { readSource } from "./source.js";
+
+export interface Included {
+  path: string;
+  lines: { text: string; line: number }[];
+}
+
+const ANCHOR = /\bANCHOR(_END)?:\s*([\w-]+)/;
+
+/** Reads `path`, `path:10`, `path:10:20`, `path::20`, `path:10:` or `path:anchor`, as mdBook's include does. */
+export function readInclude(reference: string, locate: (path: string) => string): Included {
+  const [name = "", ...selector] = reference.split(":");
+  const path = locate(name);
+  let texts: string[];
+  try {
+    texts = readSource(path).lines;
+  } catch (error) {
+    throw new InputError(`cannot include ${name}: ${(error as Error).message}`);
+  }
+  if (texts.at(-1) === "") texts.pop();
+  const lines = texts.map((text, index) => ({ text, line: index + 1 }));
+  const [first = "", last = first] = selector;
+  if (!/^\d*$/.test(first)) return { path, lines: anchored(lines, first, name) };
+  const [start, end] = [Number(first || 1), Number(last || lines.length)];
+  if (selector.length > 0 && !(start <= lines.length && start <= end)) {
+    throw new InputError(`cannot include ${reference}: the file has lines 1 to ${lines.length}; correct the range`);
+  }
+  return { path, lines: lines.slice(Math.max(start - 1, 0), end) };
+}
+
+function anchored(lines: Included["lines"], anchor: string, name: string): Included["lines"] {
+  const marks = lines.map(({ text }) => ANCHOR.exec(text));
+  const start = marks.findIndex((mark) => mark?.[2] === anchor && !mark[1]);
+  if (start < 0) throw new InputError(`${name} has no anchor "${anchor}"; add a line with "ANCHOR: ${anchor}" to it`);
+  const end = marks.findIndex((mark, index) => index > start && mark?.[2] === anchor && mark[1]);
+  return lines.filter((_, index) => index > start && (end < 0 || index < end) && !marks[index]);
+}

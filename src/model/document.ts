@@ -1,0 +1,177 @@
+import type { Problem } from "./errors.js";
+
+/** Lines counted from 1, both ends included. */
+export interface Span {
+  start: number;
+  end: number;
+}
+
+export interface Line {
+  text: string;
+  line: number;
+  /** `file:line`, for code that was brought in from another file. */
+  from?: string;
+}
+
+export type Encoding = "utf-8" | "utf-16le" | "utf-16be" | "windows-1252";
+
+/** A file's text, with all that it takes to write the same bytes again. */
+export interface Source {
+  path: string;
+  lines: string[];
+  /** What ends each line; nothing ends the last one. */
+  ends: string[];
+  encoding: Encoding;
+  bom: boolean;
+  /** For text whose includes were expanded: the line of the file that each line stands for. */
+  origins?: number[];
+}
+
+export interface Heading {
+  depth: number;
+  text: string;
+  span: Span;
+}
+
+export interface Timing {
+  timeout?: number;
+  retry?: number;
+  delay?: number;
+  depends?: number;
+}
+
+export type Readiness =
+  | { kind: "port"; port: number }
+  | { kind: "http"; url: string }
+  | { kind: "file"; path: string }
+  | { kind: "output"; text: string };
+
+/** termbook's tags, which act on a block's code from left to right. */
+export type Tag = { kind: "use" | "prepare" | "include-file"; value: string } | { kind: "exec" };
+
+export interface Attributes extends Timing {
+  names: string[];
+  tags: Tag[];
+  single?: boolean;
+  global?: boolean;
+  skip?: boolean;
+  hide?: boolean;
+  /** The status that the block must end with. */
+  exec?: number;
+  exact?: boolean;
+  cmd?: string;
+  args?: string[];
+  file?: { name: string; autoRemove: boolean; overwrites: boolean };
+  skipOutput?: boolean;
+  isExecutionOutput?: boolean;
+  background?: boolean;
+  ready?: Readiness;
+  container?: string;
+  validator?: string;
+}
+
+export interface Marker {
+  kind: "SETUP" | "ASSERT" | "EXPECT";
+  span: Span;
+  body: Line[];
+}
+
+export interface TranscriptCommand {
+  code: Line[];
+  /** The lines that show its output, less the status and the blank lines that end them. */
+  output: Line[];
+  status?: { code: number; line: number };
+}
+
+export interface Fence {
+  marker: string;
+  /** What a new line needs before it to stay in the block's list or quote. */
+  prefix: string;
+  /** The marker of the admonish fence around this one. */
+  enclosing?: string;
+  closed: boolean;
+}
+
+export interface Block {
+  span: Span;
+  fence: Fence;
+  /** In lower case; empty for an unlabelled fence. */
+  language: string;
+  /** The language as written, which is the name of a program under `exec`. */
+  label: string;
+  info: string;
+  /** The info string less mdrun's attributes. */
+  readersInfo: string;
+  attributes: Attributes;
+  /** The keys, as written, of mdrun's attributes and of all others. */
+  keys: { own: string[]; foreign: string[] };
+  commaTags: boolean;
+  /** The `<!-- mdrun: … -->` comment above the fence. */
+  comment?: Span;
+  body: Line[];
+  /** The body less its markers, with `@@` lines uncovered. */
+  code: Line[];
+  /** The lines that start with `@@`. */
+  hiddenLines: number[];
+  /** The `---` lines outside heredocs, which part a numbered step into sub-commands. */
+  separators: number[];
+  markers: Marker[];
+  transcript?: TranscriptCommand[];
+  /** The output block that follows this one. */
+  output?: Block;
+  /** The delimiter of a heredoc that the closing fence cuts short. */
+  openHeredoc?: string;
+  isOutput: boolean;
+  /** Inside an admonish fence or an internal section. */
+  embedded: boolean;
+  heading?: Heading;
+  /** From the `Expected:` list after the block and the directives before it, where it stands in no section. */
+  bullets: Line[];
+  timing: Timing;
+  problems: Problem[];
+}
+
+/** A numbered step or an inline region. */
+export interface Section {
+  number: number;
+  title: string;
+  heading?: Span;
+  line: number;
+  description: string;
+  blocks: Block[];
+  bullets: Line[];
+  timing: Timing;
+  problems: Problem[];
+}
+
+export interface Document {
+  source: Source;
+  /** The `mdrun:` mapping of the front matter, not yet validated. */
+  frontMatter?: { value: unknown; line: number };
+  frontMatterLines: number;
+  blocks: Block[];
+  numbered: Section[];
+  /** Whether the numbered headings are those of a runbook, not merely numbered. */
+  isRunbook: boolean;
+  regions: Section[];
+  /** Every `Expected:` label, whether or not a step takes its list. */
+  expectations: { line: number; firstBullet?: number }[];
+  /** The lines of comments that speak to mdrun and not to readers. */
+  directives: Span[];
+  /** Problems of directives that stand outside sections; they count only where blocks are the steps. */
+  looseProblems: Problem[];
+  errors: Problem[];
+  warnings: Problem[];
+}
+
+export function originOf(source: Source, line: number): number {
+  return source.origins?.[line - 1] ?? line;
+}
+
+export function textOf(lines: readonly Line[]): string {
+  return lines.map(({ text }) => text).join("\n");
+}
+
+export function hasRunbookName(path: string): boolean {
+  return /[-_](proof|runbook)\.md$/i.test(path);
+}

@@ -1,0 +1,123 @@
+import type { Check } from "./check.js";
+import type { Attributes, Block, Document, Line, Readiness, Span, Timing } from "./document.js";
+import type { Problem } from "./errors.js";
+
+export interface Plan {
+  document: Document;
+  steps: Step[];
+  /** Code that is no step, and why. */
+  leftOut: LeftOut[];
+  /** Numbered runbooks export every assignment, and may start each step in the same folder. */
+  numbered: boolean;
+  errors: Problem[];
+  warnings: Problem[];
+}
+
+export interface LeftOut {
+  block: Block;
+  reason: string;
+  /** The flag or attribute that would run it. */
+  remedy?: string;
+}
+
+export interface Step extends Timing {
+  number: number;
+  title: string;
+  description?: string;
+  heading?: Span;
+  line: number;
+  blocks: Block[];
+  actions: Action[];
+  /** Checks on the output of all the actions together. */
+  checks: Check[];
+  manual?: boolean;
+  skip?: string;
+}
+
+/** One block, run in one scope. */
+export interface Action {
+  block: Block;
+  method: Method;
+  /** Actions of one scope share a shell, and an interpreter for each language. */
+  scope: string;
+  /** Nothing else runs in this scope. */
+  alone: boolean;
+  container?: string;
+  setup: Line[][];
+  commands: Command[];
+  checks: Check[];
+  /** Whether a status other than 0 fails the step even though other checks pass. */
+  statusCounts: boolean;
+  /** Send stderr to stdout, so that shown output is compared in the order it was printed. */
+  mergesStreams: boolean;
+  /** The output is compared with the document, so it may hold nothing that depends on line numbers. */
+  comparesOutput: boolean;
+  /** A file that gets the code before it runs. */
+  file?: Attributes["file"];
+}
+
+export interface Command {
+  code: Line[];
+  checks: Check[];
+}
+
+export type Method =
+  | { kind: "shell"; options: string[]; needsBash: boolean; terminal: boolean; endsLikeScript: boolean }
+  | { kind: "service"; options: string[]; ready?: Readiness; program?: Program; interpreted?: Interpreted }
+  | { kind: "program"; program: Program }
+  | { kind: "interpreter"; language: Interpreted; intervalsOutlast: boolean }
+  | { kind: "joined"; unit: JoinedUnit }
+  | { kind: "validator"; validator: Validator }
+  | { kind: "unrunnable"; reason: string };
+
+/** A process of its own. A placeholder in `argv` stands for the code, or for a file that holds it. */
+export interface Program {
+  argv: [program: string, ...Word[]];
+  stdin: boolean;
+  extension: string;
+}
+
+export type Word = string | { placeholder: "file" | "code" };
+
+export type Interpreted = "js" | "ts" | "python";
+
+/** Blocks that make one program together, which prints a mark between them so that each owns its output. */
+export interface JoinedUnit {
+  program: Program | { dub: DubOptions; wrapped: boolean };
+  /** A statement that prints `{text}` on a line of its own. */
+  print: string;
+  members: Action[];
+}
+
+export interface DubOptions {
+  flags: string[];
+  recipe: string[];
+  buildOnly: boolean;
+  /** The name of the package in the current folder, where it is a dependency. */
+  currentPackage?: string;
+}
+
+export interface Validator {
+  name: string;
+  container?: string;
+  execCommand?: string;
+  /** An absolute path on the host. */
+  script?: string;
+  fixturesDir?: string;
+}
+
+export const BUILT_IN_VALIDATORS = [
+  "sqlite",
+  "osquery",
+  "osquery-config",
+  "shellcheck",
+  "python",
+  "typescript",
+  "bash-exec",
+] as const;
+
+export function checksOf(step: Step): Check[] {
+  const all = step.actions.flatMap(({ commands, checks }) => [...commands.flatMap(({ checks }) => checks), ...checks]);
+  // A block with several names runs once for each, with the same checks.
+  return [...new Set([...all, ...step.checks])];
+}

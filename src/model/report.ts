@@ -1,0 +1,154 @@
+import type { Problem } from "./errors.js";
+
+// These types are the JSON report: mdproof's fields under mdproof's names, then mdrun's own.
+
+export type Status = "passed" | "failed" | "skipped";
+
+export interface SourceRange {
+  start: { line: number };
+  end: { line: number };
+}
+
+export interface Summary {
+  total: number;
+  passed: number;
+  failed: number;
+  skipped: number;
+}
+
+export interface AssertionResult {
+  pattern: string;
+  type: string;
+  matched: boolean;
+  negated?: boolean;
+  detail?: string;
+  source?: SourceRange;
+}
+
+export interface CommandResult {
+  exit_code: number;
+  stdout?: string;
+  stderr?: string;
+}
+
+export interface StepResult extends CommandResult {
+  step: {
+    number: number;
+    title: string;
+    description?: string;
+    command?: string;
+    lang?: string;
+    expected?: string[];
+    executor: "auto" | "manual";
+    /** In nanoseconds, as is `retry_delay`. */
+    timeout?: number;
+    retry?: number;
+    retry_delay?: number;
+    depends_on?: number;
+    /** Left out for the default, `main`. */
+    names?: string[];
+    scope?: "single" | "global";
+  };
+  source: { heading?: SourceRange; code_blocks?: SourceRange[] };
+  status: Status;
+  duration_ms: number;
+  error?: string;
+  assertions?: AssertionResult[];
+  sub_commands?: (CommandResult & { command: string })[];
+  step_setup?: CommandResult;
+  step_teardown?: CommandResult;
+  debug?: {
+    script_path?: string;
+    env_path?: string;
+    stdout_path?: string;
+    stderr_path?: string;
+    environment?: { pwd?: string; home?: string; tmpdir?: string };
+    /** Under `print_step_script`. */
+    script?: string;
+    /** Under `print_step_env`. */
+    env?: string;
+  };
+  skip_reason?: string;
+  attempts?: number;
+  failure?: Failure;
+  warnings?: Problem[];
+}
+
+export interface Failure {
+  /** The Markdown line to blame. */
+  line: number;
+  /** The block that holds the failing command, or the one that the failing check is about. */
+  command?: SourceRange;
+  /** The lines around `line`. */
+  frame: { line: number; text: string }[];
+  rerun: string;
+}
+
+export interface Shard {
+  index: number;
+  total: number;
+  /** This document's place among all `documents` of the whole suite. */
+  position: number;
+  documents: number;
+  /** The shards that got no documents. */
+  empty?: number[];
+}
+
+export interface DocumentReport {
+  version: "1";
+  runbook: string;
+  path: string;
+  /** Failed when a step or the setup hook failed, or there are `errors`. */
+  status: Status;
+  duration_ms: number;
+  environment?: Record<string, string>;
+  artifact_dir?: string;
+  isolation_dir?: string;
+  hooks?: { setup?: Status; teardown?: Status };
+  summary: Summary;
+  steps: StepResult[];
+  errors?: Problem[];
+  warnings?: Problem[];
+  not_run?: { line: number; lang?: string; reason: string; remedy?: string }[];
+  /** The files that this run rewrote. */
+  updated?: string[];
+  shard?: Shard;
+}
+
+export interface RunResult {
+  ok: boolean;
+  documents: DocumentReport[];
+  summary: Summary;
+  duration_ms: number;
+}
+
+export type RunEvent =
+  | { type: "note"; message: string }
+  /** An error of the run as a whole. The result has it among the first document's errors. */
+  | { type: "problem"; problem: Problem }
+  | { type: "document-start"; path: string }
+  | { type: "step-start"; path: string; number: number; title: string; total: number }
+  | { type: "step-end"; path: string; result: StepResult }
+  | { type: "document-end"; report: DocumentReport };
+
+/** A document as its readers see it, for the HTML report. In `markdown`, each block is an empty `mdrun-block-N` fence. */
+export interface Page {
+  markdown: string;
+  blocks: { line: number; language: string; code: string; hidden: boolean }[];
+}
+
+export interface Coverage {
+  files: {
+    file: string;
+    steps: number;
+    covered: number;
+    assertions: number;
+    score: number;
+    uncovered: { number: number; title: string; line: number }[];
+    substring_only: boolean;
+    errors?: Problem[];
+  }[];
+  total: { steps: number; covered: number; assertions: number; score: number };
+  minimum?: number;
+  ok: boolean;
+}
