@@ -1,0 +1,112 @@
+import { readsStdoutAlone, type Check } from "../model/check.js";
+import type { Block, Line } from "../model/document.js";
+import type { Action, Command, Method } from "../model/plan.js";
+import { readAssertLine, readBullet } from "./assertions.js";
+import { refuseUnexpanded } from "./code.js";
+import type { PlanContext } from "./context.js";
+import { methodOf } from "./method.js";
+import { FILE } from "./runners.js";
+
+/** The block's one action for each scope that it belongs to. */
+export function actionsOf(block: Block, code: Line[], inSection: boolean, context: PlanContext): Action[] {
+  refuseUnexpanded(code, context);
+  const { attributes, transcript, markers } = block;
+  const method = methodOf(block, inSection, context);
+  const checks = checksOfBlock(block, method, inSection);
+  const isScript = method.kind === "shell" && inSection;
+  const commands = transcript
+    ? transcriptCommands(block, code, checks, context)
+    : (isScript ? splitAt(block.separators, code) : [code]).map((part) => ({ code: part, checks: [] }));
+  const alone = attributes.single === true || attributes.global === true;
+  const action: Omit<Action, "scope"> = {
+    block,
+    method,
+    alone,
+    container: attributes.container,
+    setup: markers.filter(({ kind }) => kind === "SETUP").map(({ body }) => body),
+    commands,
+    checks,
+    statusCounts: !isScript || markers.length > 0 || block.output !== undefined || context.settings.errexit === true,
+    // termbook shows all of stdout and then all of stderr.
+    mergesStreams: transcript
+      ? block.language !== "scrut"
+      : (block.output !== undefined || context.appendsOutput) &&
+        !block.commaTags &&
+        !checks.some(readsStdoutAlone) &&
+        !inSection,
+    comparesOutput: !!transcript || block.output !== undefined || context.appendsOutput,
+    file: attributes.file,
+  };
+  if (context.dub.buildOnly) Object.assign(action, buildOnly(action, code));
+  const scopes = alone ? [`line ${block.span.start}`] : attributes.names.length > 0 ? attributes.names : ["main"];
+  return scopes.map((scope) => ({ ...action, scope }));
+}
+
+function checksOfBlock(block: Block, method: Method, inSection: boolean): Check[] {
+  const checks: Check[] = [];
+  const { exec } = block.attributes;
+  if (exec)
+    checks.push({ kind: "exit_code", code: exec, negated: false, pattern: `exec=${exec}`, line: block.span.start });
+  // A validator's script reads the markers itself, and may have verbs of its own.
+  const markers = method.kind === "validator" && method.validator.script ? [] : block.markers;
+  for (const marker of markers) {
+    if (marker.kind === "EXPECT")
+      checks.push({ kind: "expect", block, marker, pattern: "EXPECT", line: marker.span.start });
+    if (marker.kind !== "ASSERT") continue;
+    for (const line of marker.body) if (line.text.trim() !== "") checks.push(readAssertLine(line));
+  }
+  if (block.output) {
+    checks.push({
+      kind: "output",
+      block,
+      expected: block.output.body,
+      pattern: "output block",
+      line: block.output.span.start,
+    });
+  }
+  return inSection ? checks : checks.concat(block.bullets.map(readBullet));
+}
+
+function transcriptCommands(block: Block, code: Line[], checks: Check[], { settings }: PlanContext): Command[] {
+  const exact = block.language === "scrut" || (block.attributes.exact ?? settings.exact ?? false);
+  const assertsStatus =
+    checks.some(({ kind }) => kind === "exit_code") || block.bullets.some(({ text }) => /^exit_code\b/.test(text));
+  const own = new Set(block.code);
+  const borrowed = code.filter((line) => !own.has(line));
+  const commands = (block.transcript ?? []).map((command): Command => {
+    const [{ text, line } = { text: "", line: block.span.start }] = command.code;
+    const checksStatus = command.status !== undefined || !assertsStatus;
+    return {
+      code: command.code,
+      checks: [{ kind: "transcript", block, command, exact, checksStatus, pattern: `$ ${text}`, line }],
+    };
+  });
+  return borrowed.length > 0 ? [{ code: borrowed, checks: [] }, ...commands] : commands;
+}
+
+function splitAt(separators: number[], code: Line[]): Line[][] {
+  if (separators.length === 0) return [code];
+  const parts: Line[][] = [[]];
+  const at = new Set(separators);
+  for (const line of code) {
+    if (at.has(line.line)) parts.push([]);
+    else parts.at(-1)?.push(line);
+  }
+  return parts.filter((part) => part.some(({ text }) => text.trim() !== ""));
+}
+
+/** Under `--build-only` D is compiled and shell code has its syntax checked. Nothing prints, so nothing is compared. */
+function buildOnly({ method, block }: Omit<Action, "scope">, code: Line[]): Partial<Action> {
+  const shellCode = block.transcript?.flatMap((command) => command.code) ?? code;
+  const syntaxCheck: Method = {
+    kind: "program",
+    program: { argv: ["bash", "-n", FILE], stdin: false, extension: "sh" },
+  };
+  return {
+    method: method.kind === "shell" ? syntaxCheck : method,
+    commands: [{ code: shellCode, checks: [] }],
+    checks: [],
+    setup: [],
+    statusCounts: true,
+  };
+}

@@ -1,0 +1,29 @@
+import type { Settings } from "../config/settings.js";
+import type { Line } from "../model/document.js";
+import type { DubOptions } from "../model/plan.js";
+
+export interface Selection {
+  /** Run only the steps with these numbers, or in these ranges with both ends included. */
+  steps?: (number | [from: number, to: number])[];
+  /** Run only the steps from this number on. */
+  from?: number;
+  /** Run only the blocks with one of these names. */
+  filter?: string[];
+}
+
+/** Code stored by `prepare=`. The chapters of a book share one such map. */
+export type Prepared = Map<string, { path: string; code: Line[] }>;
+
+export interface PlanContext {
+  settings: Settings;
+  selection: Selection;
+  isChapter: boolean;
+  prepared: Prepared;
+  /** Gives the lines of an `include-file`, or throws an InputError. */
+  include: (reference: string) => { path: string; lines: Line[] };
+  dub: DubOptions;
+  /** Output blocks will be added, so blocks must run as they will once they have one. */
+  appendsOutput: boolean;
+}
+
+export type Rule = NonNullable<Settings["blocks"]>;

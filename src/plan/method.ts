@@ -1,0 +1,109 @@
+import { parseShellOptions } from "../config/shell-options.js";
+import type { Block } from "../model/document.js";
+import { InputError } from "../model/errors.js";
+import { isShell } from "../model/languages.js";
+import { didYouMean } from "../model/nearest.js";
+import { BUILT_IN_VALIDATORS, type JoinedUnit, type Method, type Program, type Word } from "../model/plan.js";
+import type { PlanContext } from "./context.js";
+import { CODE, FILE, runnerFor, type Runner } from "./runners.js";
+
+const D_PRINT = '{ import std.stdio : stdout; stdout.writeln("{text}"); stdout.flush(); }';
+const DENO_ARGUMENTS = ["run", "-q", "-A", "--unstable", FILE];
+
+/** How a block runs. `inSection` is true for the numbered steps and inline regions of mdproof's documents. */
+export function methodOf(block: Block, inSection: boolean, context: PlanContext): Method {
+  const { validator, background, ready } = block.attributes;
+  if (validator) return validatorMethod(validator, block, context);
+  const runner = runnerFor(block.language, context.settings);
+  const method = foregroundMethod(block, runner, inSection, context);
+  if (!background || method.kind === "unrunnable") return method;
+  if (method.kind === "shell" && !block.transcript) return { kind: "service", options: method.options, ready };
+  const program = method.kind === "program" ? method.program : runner?.native === "d" ? undefined : runner?.program;
+  if (!program)
+    throw new InputError("this kind of block cannot run in the background; use a bash block", block.span.start);
+  const interpreted = method.kind === "interpreter" ? method.language : undefined;
+  return { kind: "service", options: [], ready, program, interpreted };
+}
+
+function foregroundMethod(block: Block, runner: Runner | undefined, inSection: boolean, context: PlanContext): Method {
+  const { language, attributes } = block;
+  if (block.transcript) return shellMethod(block, inSection, context);
+  const own = ownProgram(block, runner);
+  const mayJoin = !attributes.single && !attributes.global;
+  if (own) {
+    const isGroup = mayJoin && attributes.names.length > 0 && attributes.exec === undefined;
+    return isGroup && runner?.print ? joined(own, runner.print) : { kind: "program", program: own };
+  }
+  if (isShell(language) || (language === "" && (inSection || attributes.exec !== undefined))) {
+    return shellMethod(block, inSection, context);
+  }
+  if (!runner) {
+    const remedy = 'add the exec or cmd attribute, or an entry under "runners" in mdproof.json';
+    return {
+      kind: "unrunnable",
+      reason: `there is no runner for ${language || "a block without a language"}; ${remedy}`,
+    };
+  }
+  if (runner.native === "d")
+    return joined({ dub: context.dub, wrapped: attributes.single || !attributes.global }, D_PRINT);
+  if (runner.native) return { kind: "interpreter", language: runner.native, intervalsOutlast: false };
+  return runner.print && mayJoin ? joined(runner.program, runner.print) : { kind: "program", program: runner.program };
+}
+
+function joined(program: JoinedUnit["program"], print: string): Method {
+  return { kind: "joined", unit: { program, print, members: [] } };
+}
+
+/** The program that the block itself asks for, through `cmd`, `args`, `file` or `exec`. */
+function ownProgram({ label, attributes, commaTags }: Block, runner: Runner | undefined): Program | undefined {
+  const { cmd, args, file, exec } = attributes;
+  const extension = runner?.program.extension ?? "txt";
+  const needsCompiler = runner?.native === "ts" || runner?.native === "d";
+  const program = cmd ?? ((args ?? file) && !needsCompiler ? runner?.program.argv[0] : undefined);
+  if (program !== undefined) {
+    const fileArguments = program === "deno" ? DENO_ARGUMENTS : (runner?.program.argv.slice(1) ?? []);
+    const usual = file ? fileArguments : (runner?.inline ?? fileArguments);
+    const words: Word[] = args?.map((word) => (word === "$ARG" ? CODE : word)) ?? usual;
+    // Where nothing else hands the code to the program, stdin does.
+    return { argv: [program, ...words], stdin: !file && words.every((word) => typeof word === "string"), extension };
+  }
+  const namesProgram = label !== "" && (!runner || (commaTags && !needsCompiler));
+  if (exec === undefined || !namesProgram) return undefined;
+  const isOnlyALanguage = runner?.native === "js" || /^(shell|py)$/.test(label) || (runner && /[A-Z]/.test(label));
+  return { argv: [(isOnlyALanguage && runner?.program.argv[0]) || label], stdin: true, extension };
+}
+
+function shellMethod({ language, transcript }: Block, inSection: boolean, { settings }: PlanContext): Method {
+  const exported = inSection ? ["allexport"] : [];
+  const shell = {
+    kind: "shell",
+    needsBash: language === "bash",
+    terminal: !!transcript,
+    endsLikeScript: false,
+  } as const;
+  if (transcript) return { ...shell, options: exported };
+  if (inSection)
+    return { ...shell, options: settings.errexit ? [...exported, "errexit"] : exported, endsLikeScript: true };
+  const usual = language === "bash" ? "-eu -o pipefail" : "-eu";
+  return { ...shell, options: parseShellOptions(settings.shell_options ?? usual) ?? [] };
+}
+
+function validatorMethod(name: string, { span }: Block, { settings }: PlanContext): Method {
+  const { validators = {}, fixtures_dir } = settings;
+  const known = [...BUILT_IN_VALIDATORS, ...Object.keys(validators)];
+  if (!known.includes(name)) {
+    const hint = didYouMean(name, known) || `; add it under "validators", or use one of ${known.join(", ")}`;
+    throw new InputError(`[E007] unknown validator "${name}"${hint}`, span.start);
+  }
+  const { container, exec_command, script } = validators[name] ?? {};
+  if (!script && !exec_command && !BUILT_IN_VALIDATORS.some((builtIn) => builtIn === name)) {
+    throw new InputError(
+      `[E008] the validator "${name}" does nothing; give it a script or an exec_command`,
+      span.start,
+    );
+  }
+  return {
+    kind: "validator",
+    validator: { name, container, execCommand: exec_command, script, fixturesDir: fixtures_dir },
+  };
+}

@@ -1,0 +1,57 @@
+import { isShell } from "../model/languages.js";
+import type { Action, JoinedUnit, Step } from "../model/plan.js";
+import type { PlanContext } from "./context.js";
+
+export const NOT_SELECTED = "not selected";
+
+export function namesOf({ block, scope, alone }: Action): string[] {
+  return alone ? block.attributes.names : [scope];
+}
+
+export function applySelection(steps: Step[], { selection, dub }: PlanContext): void {
+  const { steps: numbers, from = 0, filter } = selection;
+  for (const step of steps.filter(({ skip }) => skip === undefined)) {
+    const named = step.actions.filter((action) => !filter || namesOf(action).some((name) => filter.includes(name)));
+    const isListed = numbers?.some((one) =>
+      Array.isArray(one) ? one[0] <= step.number && step.number <= one[1] : one === step.number,
+    );
+    if (named.length === 0 || step.number < from || isListed === false) step.skip = NOT_SELECTED;
+    else if (dub.buildOnly && !named.every(isBuildable)) step.skip = "there is nothing to build";
+    else step.actions = named;
+  }
+}
+
+function isBuildable({ method, block }: Action): boolean {
+  if (method.kind === "joined") return "dub" in method.unit.program;
+  const isSyntaxCheck = method.kind === "program" && method.program.argv[1] === "-n";
+  return isSyntaxCheck && (isShell(block.language) || block.language === "" || block.transcript !== undefined);
+}
+
+/** Ties together the blocks of one language and scope, now that it is known which of them run. */
+export function linkScopes(steps: Step[]): void {
+  const units = new Map<string, JoinedUnit>();
+  const interpreted = new Map<string, Action[]>();
+  for (const action of steps.flatMap(({ skip, actions }) => (skip === undefined ? actions : []))) {
+    const { method, scope, container, block } = action;
+    const key = JSON.stringify([method.kind === "interpreter" ? method.language : block.language, scope, container]);
+    // In markdown_player, a group's first block gives the command and the file for all.
+    const unit = units.get(key) ?? (method.kind === "joined" ? { ...method.unit, members: [] } : undefined);
+    if (unit && method.kind !== "service" && method.kind !== "validator" && !block.transcript) {
+      units.set(key, unit);
+      unit.members.push(action);
+      action.method = { kind: "joined", unit };
+    } else if (method.kind === "interpreter") {
+      const earlier = interpreted.get(key) ?? [];
+      if (block.code.some(({ text }) => text.includes("clearInterval"))) earlier.splice(0).forEach(letIntervalsOutlast);
+      earlier.push(action);
+      interpreted.set(key, earlier);
+    }
+  }
+}
+
+/** A block waits for its timers, as a script does, unless it leaves them for a later block to clear. */
+function letIntervalsOutlast(action: Action): void {
+  const clearsItsOwn = action.block.code.some(({ text }) => text.includes("clearInterval"));
+  if (action.method.kind === "interpreter" && !clearsItsOwn)
+    action.method = { ...action.method, intervalsOutlast: true };
+}
