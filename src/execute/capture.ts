@@ -1,0 +1,87 @@
+import { fromBytes } from "../model/text.js";
+import { MIB } from "../model/units.js";
+
+export type StopReason = "timeout" | "output" | "interrupt";
+
+export interface Limits {
+  timeout: number;
+  max_output: number;
+  signal?: AbortSignal;
+}
+
+const CHORE_LIMITS = { timeout: 30_000, max_output: 64 * MIB };
+
+/** What one attempt at a step may use up, across all of its commands. */
+export class Budget {
+  reason?: StopReason;
+  private readonly listeners = new Set<() => void>();
+  private readonly timer: NodeJS.Timeout;
+  private readonly interrupt = () => this.stop("interrupt");
+
+  constructor(
+    readonly timeout: number,
+    readonly maxOutput: number,
+    private readonly signal?: AbortSignal,
+    private bytesLeft = maxOutput,
+  ) {
+    this.timer = setTimeout(() => this.stop("timeout"), timeout);
+    if (signal?.aborted) this.reason = "interrupt";
+    signal?.addEventListener("abort", this.interrupt);
+  }
+
+  /** Returns as much of the bytes as there is room for. */
+  spend(bytes: Buffer): Buffer {
+    const kept = bytes.subarray(0, this.bytesLeft);
+    this.bytesLeft -= kept.length;
+    if (kept.length < bytes.length) this.stop("output");
+    return kept;
+  }
+
+  onStop(listener: () => void): void {
+    if (this.reason) listener();
+    else this.listeners.add(listener);
+  }
+
+  dispose(): void {
+    clearTimeout(this.timer);
+    this.signal?.removeEventListener("abort", this.interrupt);
+  }
+
+  private stop(reason: StopReason): void {
+    if (this.reason) return;
+    this.reason = reason;
+    for (const listener of this.listeners) listener();
+  }
+}
+
+/** Runs work under a budget of its own. The default suits a chore of the runner's, which must not be interrupted. */
+export async function withBudget<T>(work: (budget: Budget) => Promise<T>, limits: Limits = CHORE_LIMITS): Promise<T> {
+  const budget = new Budget(limits.timeout, limits.max_output, limits.signal);
+  try {
+    return await work(budget);
+  } finally {
+    budget.dispose();
+  }
+}
+
+/** Collects one command's output. */
+export class Capture {
+  readonly stopped: Promise<undefined>;
+  private chunks: Record<"stdout" | "stderr", Buffer[]> = { stdout: [], stderr: [] };
+
+  constructor(private readonly budget: Budget) {
+    this.stopped = new Promise((resolve) => budget.onStop(() => resolve(undefined)));
+  }
+
+  readonly sink = (stream: "stdout" | "stderr", bytes: Buffer): void => {
+    const kept = this.budget.spend(bytes);
+    if (kept.length > 0) this.chunks[stream].push(kept);
+  };
+
+  /** Gives the output so far as text, and lets go of its bytes. */
+  take(): { stdout: string; stderr: string } {
+    const { stdout, stderr } = this.chunks;
+    this.chunks = { stdout: [], stderr: [] };
+    return { stdout: fromBytes(Buffer.concat(stdout.splice(0))), stderr: fromBytes(Buffer.concat(stderr.splice(0))) };
+  }
+}

@@ -1,0 +1,73 @@
+# The runner's half of a live POSIX sh, for containers that have no bash. It takes the orders that driver.bash does.
+# sh cannot leave a step early without exiting, so a copy forked from inside the EXIT trap carries on in its place.
+__mdrun_last=0 __mdrun_cleanup= __mdrun_left= __mdrun_busy= __mdrun_self=$$
+
+__mdrun_say() { command printf '%s\n' "@TOKEN@ $1" >>@STATUS@; }
+
+__mdrun_begin() {
+  __mdrun_busy=1 __mdrun_fresh= __mdrun_exited= __mdrun_flags=$2
+  shift 2
+  \trap '{ __mdrun_stop=$?; set +vx; } 2>/dev/null; __mdrun_fatal' EXIT
+  \trap 'exit 124' VTALRM
+  \trap 'exit 143' TERM
+  case $__mdrun_flags in *c*) set "-${__mdrun_left:--}" && return "$__mdrun_last" ;; esac
+  for __mdrun_option; do command set -o "$__mdrun_option" || :; done
+}
+
+__mdrun_end() {
+  __mdrun_status=$? __mdrun_options=$- __mdrun_busy=
+  set +aCefuvx
+  case $__mdrun_flags in
+    *o*) ;;
+    *)
+      __mdrun_last=$__mdrun_status __mdrun_left=
+      for __mdrun_option in a C e f u x; do
+        case $__mdrun_options in *"$__mdrun_option"*) __mdrun_left=$__mdrun_left$__mdrun_option ;; esac
+      done
+      ;;
+  esac
+  command set +o pipefail
+  exec 3>&- 4>&- 5>&- 6>&- 7>&- 8>&- 9>&-
+  __mdrun_say "done $__mdrun_status job=$! cleanup=${__mdrun_cleanup:+set}${__mdrun_fresh:+,fresh}${__mdrun_exited:+,exited}"
+}
+
+__mdrun_fatal() {
+  [ -n "$__mdrun_busy" ] || return
+  set +e
+  exec >/dev/null 2>&1
+  __mdrun_exited=1
+  __mdrun_return "$__mdrun_stop"
+  __mdrun_end
+  IFS= read -r __mdrun_order <@CONTROL@ || return
+  (
+    IFS=' ' read -r __mdrun_self __mdrun_rest </proc/self/stat
+    __mdrun_say "pid $__mdrun_self"
+    eval "$__mdrun_order"
+    while IFS= read -r __mdrun_order <@CONTROL@; do eval "$__mdrun_order"; done
+  )
+}
+
+__mdrun_return() { return "$1"; }
+
+__mdrun_clean_up() {
+  set -- "$1" "$__mdrun_cleanup"
+  __mdrun_cleanup=
+  __mdrun_return "$1" && :
+  eval "$2"
+}
+
+__mdrun_trap() {
+  IFS=' ' read -r __mdrun_pid __mdrun_rest </proc/self/stat
+  [ "$__mdrun_pid" = "$__mdrun_self" ] && [ $# -gt 1 ] || { \trap "$@"; return; }
+  __mdrun_action=$1
+  shift
+  for __mdrun_name; do
+    case $__mdrun_name in
+      0 | EXIT) __mdrun_cleanup=${__mdrun_action#-} __mdrun_fresh=1 ;;
+      *) \trap -- "$__mdrun_action" "$__mdrun_name" ;;
+    esac
+  done
+}
+
+alias trap=__mdrun_trap
+__mdrun_say "pid $$"

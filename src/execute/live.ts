@@ -1,0 +1,132 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { CouldNotRun } from "../model/errors.js";
+import type { Capture } from "./capture.js";
+import { newToken, type Ending, type Machine, type Peer, type Pipes, type ProcessInfo } from "./machine.js";
+import { lineage, reap, startedSince, withDescendants } from "./reaper.js";
+
+/** How an order ended. With `ending`, the process did not survive it. */
+export interface Reply {
+  status: number;
+  fields: Record<string, string | undefined>;
+  ending?: Ending;
+}
+
+/** How long a process gets to answer once all that it started is gone. */
+const LAST_CHANCE = 300;
+
+/**
+ * A process that lives across steps and takes orders: a shell, or an interpreter. It answers
+ * `TOKEN pid N` when it starts or hands over to a copy of itself, and `TOKEN done STATUS key=value…` after an order.
+ */
+export class LiveProcess {
+  private peer!: Peer;
+  private pid?: number;
+  private ending?: Ending;
+  private onReply?: (reply: Reply) => void;
+  private lastJob?: number;
+  private readonly token = newToken();
+
+  private constructor(private readonly machine: Machine) {}
+
+  static async start(machine: Machine, env: Record<string, string>, argv: (pipes: Pipes, token: string) => string[]) {
+    const live = new LiveProcess(machine);
+    live.peer = await machine.launch((pipes) => argv(pipes, live.token), env, {
+      line: (text) => live.receive(text),
+      exit: (ending) => {
+        live.ending ??= ending;
+        live.onReply?.({ status: ending.status, fields: {}, ending });
+      },
+    });
+    return live;
+  }
+
+  get isAlive(): boolean {
+    return this.ending === undefined;
+  }
+
+  /** Sends a line that has no answer. */
+  tell(line: string): void {
+    this.peer.send(line);
+  }
+
+  /** When the capture is stopped, ends what the order started and spares all else. */
+  async order(line: string, capture: Capture): Promise<Reply> {
+    const since = this.machine.processes.now().then((now) => ({ lastPid: this.lastJob, ...now }));
+    since.catch(() => undefined);
+    const answered = new Promise<Reply>((resolve) => {
+      this.onReply = resolve;
+      if (this.ending) resolve({ status: this.ending.status, fields: {}, ending: this.ending });
+    });
+    this.peer.send(line);
+    let reply = await Promise.race([answered, capture.stopped]);
+    if (!reply) {
+      const { processes } = this.machine;
+      const start = await since;
+      const endStarted = () =>
+        reap(processes, this.peer.owner, (all) =>
+          startedSince(all, this.pid ?? this.peer.owner.leader, start, processes.precision),
+        );
+      // The signal comes first, so that the shell does not go on to the step's next command.
+      if (this.pid && this.isAlive) await processes.signal([this.pid], "VTALRM");
+      await endStarted();
+      reply = await Promise.race([answered, sleep(LAST_CHANCE, undefined, { ref: false })]);
+      if (reply) await endStarted();
+      else reply = await this.kill(endStarted);
+    }
+    if (reply.ending?.lost) throw new CouldNotRun(reply.ending.lost);
+    this.lastJob = Number(reply.fields.job) || this.lastJob;
+    return reply;
+  }
+
+  async endTree(root: number): Promise<void> {
+    const known = new Set([root]);
+    const choose = (all: ProcessInfo[]) => withDescendants(all, ({ pid }) => known.has(pid));
+    await reap(this.machine.processes, this.peer.owner, choose, known);
+  }
+
+  /** Ends the process and all that it ever started. */
+  async close(): Promise<void> {
+    const { processes } = this.machine;
+    const { owner } = this.peer;
+    try {
+      const all = await processes.list(owner);
+      const own = lineage(all, this.pid ?? owner.leader);
+      const pids = new Set(all.map(({ pid }) => pid));
+      await processes.signal(
+        [...own].filter((pid) => pids.has(pid)),
+        "KILL",
+      );
+      if ([...pids].some((pid) => !own.has(pid))) await reap(processes, owner, (left) => left, pids);
+    } catch (error) {
+      // A machine that is gone has no processes left to end.
+      if (!(error instanceof CouldNotRun)) throw error;
+    } finally {
+      this.peer.release();
+    }
+  }
+
+  private async kill(endStarted: () => Promise<void>): Promise<Reply> {
+    const { processes } = this.machine;
+    const all = await processes.list(this.peer.owner);
+    const own = lineage(all, this.pid ?? this.peer.owner.leader);
+    await processes.signal(
+      all.map(({ pid }) => pid).filter((pid) => own.has(pid)),
+      "KILL",
+    );
+    await endStarted();
+    this.ending ??= { status: 137, signal: "SIGKILL" };
+    return { status: 137, fields: {}, ending: this.ending };
+  }
+
+  private receive(text: string): void {
+    const at = text.indexOf(this.token);
+    if (at < 0) return;
+    const [, kind, value, ...pairs] = text.slice(at).split(" ");
+    if (kind === "pid") this.pid = Number(value);
+    else
+      this.onReply?.({
+        status: Number(value),
+        fields: Object.fromEntries(pairs.map((pair) => pair.split("=") as [string, string])),
+      });
+  }
+}

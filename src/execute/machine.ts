@@ -1,0 +1,102 @@
+/** Where code runs: the host, or a container. All that the runner needs of either is here. */
+export interface Machine {
+  /** For messages: "this machine", or "the image X". */
+  readonly name: string;
+  /** A private folder on the machine. */
+  readonly scratch: string;
+  /** The folder that shells start in. */
+  readonly folder: string;
+  readonly shell: "bash" | "sh";
+  readonly processes: ProcessTable;
+  /** The environment that a shell starts with, less `extra`'s entries. */
+  environment(extra: Record<string, string>): Record<string, string>;
+  /** Writes a new file in the scratch folder and returns its path. It is there before any later `send` arrives. */
+  write(extension: string, content: string): string;
+  /** Starts a process as the leader of a new session, with two named pipes to talk through. */
+  launch(argv: (pipes: Pipes) => string[], env: Record<string, string>, listener: PeerListener): Promise<Peer>;
+  /** An outlet that no process writes to. */
+  outlet(): Promise<Outlet>;
+  /** Makes an empty folder with a `tmp` folder in it. It goes when the machine closes, unless it is kept. */
+  makeHome(): Promise<{ path: string; remove(): Promise<void>; keep(): void }>;
+  /** Whether something on the machine's loopback accepts the port, or answers the URL with success. */
+  answers(target: number | string): Promise<boolean>;
+  /** Installs those of the programs that are missing, where the machine is mdrun's to change. */
+  provide?(tools: string[]): Promise<void>;
+  close(): Promise<void>;
+}
+
+export interface Pipes {
+  /** The process reads its orders from this pipe, a line each. */
+  control: string;
+  /** It answers on this one. */
+  status: string;
+}
+
+export interface PeerListener {
+  line(text: string): void;
+  exit(ending: Ending): void;
+}
+
+/** How a process ended. `lost` is set when it was the machine that went away. */
+export interface Ending {
+  status: number;
+  signal?: string;
+  lost?: string;
+}
+
+export interface Peer {
+  owner: Owner;
+  send(line: string): void;
+  /** Lets go of the pipes, once the process is gone. */
+  release(): void;
+}
+
+/**
+ * A pair of named pipes for stdout and stderr. They are real pipes because `echo >/dev/stderr` would truncate
+ * a file and cannot open a socket.
+ */
+export interface Outlet {
+  readonly stdout: string;
+  readonly stderr: string;
+  /** Gets the output; without a sink it is thrown away. */
+  sink?: (stream: "stdout" | "stderr", bytes: Buffer) => void;
+  /** Delivers all that was written so far, and tells whether some process can still write more. */
+  flush(): Promise<{ held: boolean }>;
+  /** Gives the outlet back. One that is still held is not used again until its writers are gone. */
+  release(): void;
+}
+
+/** Tells the processes of one launch from all others: by session, or for daemons by a mark in their environment. */
+export interface Owner {
+  leader: number;
+  token: string;
+}
+
+export interface ProcessInfo {
+  pid: number;
+  parent: number;
+  /** On the table's own clock, in milliseconds. */
+  started: number;
+}
+
+/** A point in time, with the newest process id then where the system tells it. */
+export interface Moment {
+  time: number;
+  lastPid?: number;
+}
+
+export interface ProcessTable {
+  /** By how many milliseconds a start time may be off. */
+  readonly precision: number;
+  now(): Promise<Moment>;
+  /** The living processes of an owner, and those of `known` that still live. */
+  list(owner: Owner, known?: ReadonlySet<number>): Promise<ProcessInfo[]>;
+  signal(pids: number[], signal: "TERM" | "KILL" | "VTALRM"): Promise<void>;
+}
+
+export const OWNER_VARIABLE = "MDRUN_OWNER";
+
+/** Unique enough for marks and labels, without the cost of loading node:crypto. */
+export function newToken(): string {
+  return Math.random().toString(36).slice(2, 10).padEnd(8, "0") + Date.now().toString(36);
+}

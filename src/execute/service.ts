@@ -1,0 +1,97 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Line, Readiness } from "../model/document.js";
+import type { Method } from "../model/plan.js";
+import { shellQuote, stripTerminalCodes } from "../model/text.js";
+import { Capture, withBudget, type Budget } from "./capture.js";
+import { expandHome } from "./files.js";
+import { scriptCommand } from "./languages/interpreter.js";
+import { commandLine } from "./program.js";
+import { couldNotRun, type Execution } from "./scripts.js";
+import type { Shell } from "./shell.js";
+
+type Service = Extract<Method, { kind: "service" }>;
+
+/** Without `ready=`, how long a service must stay up to count as started. */
+const GRACE = 150;
+const LONGEST_PAUSE = 100;
+
+/** Starts a block as a background job of the shell, and returns once it is ready or has died. */
+export async function startService(
+  service: Service,
+  code: Line[],
+  shell: Shell,
+  budget: Budget,
+  file?: string,
+): Promise<Execution> {
+  const { ready } = service;
+  const { machine, scripts } = shell;
+  const output = { stdout: "", stderr: "" };
+  if ((ready?.kind === "port" || ready?.kind === "http") && (await isReady(ready, output, shell))) {
+    return couldNotRun(
+      `${describe(ready)} answers before the service starts; stop what is running there, or use another port`,
+      1,
+    );
+  }
+  const command = await serviceCommand(service, code, shell, budget, file);
+  if (typeof command !== "string") return command;
+
+  const capture = new Capture(budget);
+  const outlet = await machine.outlet();
+  outlet.sink = capture.sink;
+  const chore = (script: string) => withBudget((own) => shell.ask(script, own));
+  const result = (status: number, error?: string): Execution => ({
+    status,
+    stdout: scripts.translate(output.stdout, false),
+    stderr: scripts.translate(output.stderr, false),
+    where: error ? scripts.blamedIn(output.stderr) : [],
+    error,
+    stopped: budget.reason,
+  });
+  try {
+    const streams = `>${shellQuote(outlet.stdout)} 2>${shellQuote(outlet.stderr)}`;
+    const pid = Number((await chore(`{ (${command}) & } ${streams}; echo "$!"`)).stdout);
+    const started = performance.now();
+    let status: number | undefined;
+    for (let pause = 5; !budget.reason; pause = Math.min(pause * 2, LONGEST_PAUSE)) {
+      await sleep(pause);
+      const state =
+        status === undefined ? await chore(`if kill -0 ${pid}; then echo up; else wait ${pid}; fi`) : undefined;
+      if (state?.stdout === "") status = state.status;
+      const { held } = await outlet.flush();
+      const printed = capture.take();
+      output.stdout += printed.stdout;
+      output.stderr += printed.stderr;
+      if (status)
+        return result(status, `the service ended with status ${status}${ready ? " before it was ready" : ""}`);
+      if (ready ? await isReady(ready, output, shell) : status === 0 || performance.now() - started > GRACE)
+        return result(0);
+      // A launcher may end with success and leave the service running.
+      if (status === 0 && !held) return result(0, "the service ended before it was ready; keep it in the foreground");
+    }
+    await shell.endJob(pid);
+    return result(124, ready && `the service was still waiting for ${describe(ready)}`);
+  } finally {
+    outlet.release();
+  }
+}
+
+async function serviceCommand(service: Service, code: Line[], shell: Shell, budget: Budget, file?: string) {
+  const { program, interpreted, options } = service;
+  if (interpreted) return scriptCommand(interpreted, code, shell, budget);
+  if (program) return commandLine(program, code, shell, file);
+  const setOptions = options.map((option) => `command set -o ${option} 2>/dev/null; `).join("");
+  return `${setOptions}. ${shellQuote(shell.scripts.write("sh", code))}`;
+}
+
+async function isReady(ready: Readiness, output: { stdout: string; stderr: string }, shell: Shell): Promise<boolean> {
+  if (ready.kind === "output")
+    return Object.values(output).some((text) => stripTerminalCodes(text).includes(ready.text));
+  if (ready.kind !== "file") return shell.machine.answers(ready.kind === "port" ? ready.port : ready.url);
+  return (await withBudget((budget) => shell.query(`[ -e ${expandHome(ready.path)} ]`, budget))) !== undefined;
+}
+
+function describe(ready: Readiness): string {
+  if (ready.kind === "port") return `port ${ready.port}`;
+  if (ready.kind === "http") return ready.url;
+  return ready.kind === "file" ? `the file ${ready.path}` : `the output "${ready.text}"`;
+}

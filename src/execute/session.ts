@@ -1,0 +1,65 @@
+import type { Budget } from "./capture.js";
+import type { LiveProcess } from "./live.js";
+import type { Machine } from "./machine.js";
+import { Scripts, type Naming } from "./scripts.js";
+import { Shell } from "./shell.js";
+
+interface Place {
+  scripts: Scripts;
+  shells: Map<string, Shell>;
+  env: Record<string, string>;
+  /** Shell code that gives each new shell the folder and variables that the setup hook left. */
+  seed: string;
+}
+
+/** The shells and interpreters of one document, on however many machines. */
+export class Session {
+  private readonly places = new Map<Machine, Place>();
+  private readonly interpreters: Pick<LiveProcess, "close">[] = [];
+
+  constructor(
+    private readonly naming: Naming,
+    private readonly env: Record<string, string>,
+  ) {}
+
+  shell(machine: Machine, scope: string): Shell {
+    const place = this.place(machine);
+    let shell = place.shells.get(scope);
+    if (!shell) place.shells.set(scope, (shell = new Shell(machine, place.scripts, place.env, () => place.seed)));
+    return shell;
+  }
+
+  /** Must come before the machine's first shell. */
+  setVariables(machine: Machine, variables: Record<string, string>): void {
+    Object.assign(this.place(machine).env, variables);
+  }
+
+  async seedFrom(shell: Shell, budget: Budget): Promise<void> {
+    this.place(shell.machine).seed = await shell.exportState(budget);
+  }
+
+  adopt(interpreter: Pick<LiveProcess, "close">): void {
+    this.interpreters.push(interpreter);
+  }
+
+  get shells(): Shell[] {
+    return [...this.places.values()].flatMap(({ shells }) => [...shells.values()]);
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([...this.interpreters, ...this.shells].map((process) => process.close()));
+  }
+
+  private place(machine: Machine): Place {
+    let place = this.places.get(machine);
+    if (place) return place;
+    place = {
+      scripts: new Scripts(machine, this.naming),
+      shells: new Map(),
+      env: machine.environment(this.env),
+      seed: "",
+    };
+    this.places.set(machine, place);
+    return place;
+  }
+}

@@ -1,0 +1,170 @@
+import type { Line } from "../model/document.js";
+import { shellQuote } from "../model/text.js";
+import { Capture, type Budget } from "./capture.js";
+import bashDriver from "./driver.bash?raw";
+import shDriver from "./driver.sh?raw";
+import { LiveProcess, type Reply } from "./live.js";
+import type { Machine, Outlet } from "./machine.js";
+import type { Execution, Scripts } from "./scripts.js";
+
+export interface ShellRequest {
+  /** Long names of `set` options. */
+  options?: string[];
+  /** Keep `$?` and the options of the command before, as a terminal does. */
+  continues?: boolean;
+  mergesStreams?: boolean;
+  asTerminal?: boolean;
+  /** Run the EXIT trap that this code sets when it ends, not when the shell does. */
+  endsLikeScript?: boolean;
+  /** For a caller that keeps listening after the command ends. */
+  outlet?: Outlet;
+}
+
+/** Under `set -v`, bash prints the text of each trap that it runs. */
+const ECHOED_TRAP = /^(?:if |fi; )?\{ __mdrun_.*\n/gm;
+
+/** One live shell. Its state outlasts `exit`, errexit, syntax errors and timeouts; the driver files show how. */
+export class Shell {
+  private live?: LiveProcess;
+  private readonly started: LiveProcess[] = [];
+  private hasExitTrap = false;
+
+  constructor(
+    readonly machine: Machine,
+    readonly scripts: Scripts,
+    readonly env: Record<string, string>,
+    /** Shell code that gives a new shell its starting state. */
+    private readonly seed: () => string = () => "",
+  ) {}
+
+  private async start(): Promise<LiveProcess> {
+    if (this.live?.isAlive) return this.live;
+    const { machine } = this;
+    let driver = "";
+    const live = await LiveProcess.start(machine, this.env, ({ control, status }, token) => {
+      const values: Record<string, string> = {
+        CONTROL: control,
+        STATUS: status,
+        SCRATCH: machine.scratch,
+        TOKEN: token,
+      };
+      const template = machine.shell === "bash" ? bashDriver : shDriver;
+      driver = machine.write(
+        "driver",
+        template.replace(/@([A-Z]+)@/g, (_, name: string) => shellQuote(values[name] ?? "")),
+      );
+      // The shell reads the pipe as its script, because bash guards that descriptor against a step closing it.
+      return [machine.shell, control];
+    });
+    this.started.push((this.live = live));
+    this.hasExitTrap = false;
+    live.tell(`. ${shellQuote(driver)}`);
+    const seed = this.seed();
+    if (seed) live.tell(`command . ${shellQuote(machine.write("seed", seed))}`);
+    return live;
+  }
+
+  async run(code: readonly Line[], budget: Budget, request: ShellRequest = {}): Promise<Execution> {
+    const usesExec = code.some(({ text }) => text.includes("exec"));
+    const capture = new Capture(budget);
+    const reply = await this.source(this.scripts.write("sh", code), usesExec, capture, request);
+    const trap = reply.fields.cleanup ?? "";
+    if (/^set,fresh/.test(trap) && (request.endsLikeScript || trap.includes("exited")) && !budget.reason) {
+      await this.source(this.machine.write("sh", `__mdrun_clean_up ${reply.status}`), false, capture, {
+        ...request,
+        options: [],
+        continues: false,
+      });
+    }
+    return this.describe(reply, capture, budget, request);
+  }
+
+  /** Runs code of the runner's own, whose lines are in no document. */
+  async ask(script: string, budget: Budget, request: ShellRequest = {}): Promise<Execution> {
+    const capture = new Capture(budget);
+    const reply = await this.source(this.machine.write("own", script), false, capture, request, true);
+    return this.describe(reply, capture, budget, request);
+  }
+
+  /** Shell code that gives another shell this one's exported variables and folder. */
+  async exportState(budget: Budget): Promise<string> {
+    const { stdout } = await this.ask('command export -p; command printf "\\0%s" "$PWD"', budget);
+    const [exports, folder = "."] = stdout.split("\0");
+    // The new process keeps its own mark.
+    return `__mdrun_mark=$MDRUN_OWNER\n${exports}\nMDRUN_OWNER=$__mdrun_mark\ncd -- ${shellQuote(folder)}\n`;
+  }
+
+  /** Gives what the script printed, or nothing if it failed. */
+  async query(script: string, budget: Budget): Promise<string | undefined> {
+    const { status, stdout } = await this.ask(script, budget);
+    return status === 0 ? stdout : undefined;
+  }
+
+  /** Ends a background job and what it started. */
+  async endJob(pid: number): Promise<void> {
+    await this.live?.endTree(pid);
+  }
+
+  async runExitTrap(budget: Budget): Promise<void> {
+    if (this.hasExitTrap && this.live?.isAlive) await this.ask("__mdrun_clean_up 0", budget);
+  }
+
+  async close(): Promise<void> {
+    await Promise.all(this.started.splice(0).map((live) => live.close()));
+    this.live = undefined;
+  }
+
+  private async source(
+    path: string,
+    usesExec: boolean,
+    capture: Capture,
+    request: ShellRequest,
+    isOwn = false,
+  ): Promise<Reply> {
+    const live = await this.start();
+    const outlet = request.outlet ?? (await this.machine.outlet());
+    if (!request.outlet) outlet.sink = capture.sink;
+    try {
+      const flags = `-${request.continues ? "c" : ""}${usesExec ? "x" : ""}${isOwn ? "o" : ""}`;
+      const [file, stdout, stderr] = [path, outlet.stdout, outlet.stderr].map(shellQuote);
+      const begin = ["__mdrun_begin", file, flags, ...(request.options ?? [])].join(" ");
+      const streams = `</dev/null >${stdout} 2>${request.mergesStreams ? "&1" : stderr}`;
+      const reply = await live.order(`${begin} && \\:; \\. ${file} ${streams}; __mdrun_end`, capture);
+      await outlet.flush();
+      this.hasExitTrap = reply.fields.cleanup?.startsWith("set") ?? false;
+      return reply;
+    } finally {
+      if (!request.outlet) outlet.release();
+    }
+  }
+
+  private describe(
+    { status, fields, ending }: Reply,
+    capture: Capture,
+    budget: Budget,
+    request: ShellRequest,
+  ): Execution {
+    const { scripts } = this;
+    const { stdout, stderr } = capture.take();
+    const clean = (text: string) =>
+      scripts.translate(
+        text.includes("{ __mdrun_") ? text.replace(ECHOED_TRAP, "") : text,
+        request.asTerminal ?? false,
+      );
+    const where = scripts.locate(fields.where);
+    const signal = budget.reason ? undefined : (ending?.signal ?? fields.signal);
+    return {
+      status,
+      stdout: clean(stdout),
+      stderr: clean(stderr),
+      // A syntax error or an unset variable runs no trap, but bash's message names the line.
+      where: where.length > 0 || status === 0 ? where : scripts.blamedIn(request.mergesStreams ? stdout : stderr),
+      firstFailure: fields.first ? { status: parseInt(fields.first), where: scripts.locate(fields.first) } : undefined,
+      error: signal ? `the step's shell was sent ${signal}; do not signal $$ or process group 0` : undefined,
+      stopped: budget.reason,
+      warning:
+        ending &&
+        "the shell ended here, so later steps start in a new one, without the earlier variables and functions",
+    };
+  }
+}
