@@ -1,0 +1,88 @@
+import { fits, type Output, type Pattern } from "./patterns.js";
+
+/** A pattern that stays, a pattern that goes, or a row of the output that no pattern took. */
+export type Pairing = { kind: "kept" | "missing"; pattern: Pattern } | { kind: "extra"; row: number };
+
+const MOST_CELLS = 4_000_000;
+// Changing a line is cheaper than dropping it, or a `...` above would swallow its successor and the check be lost.
+const [CHANGE, DROP, ADD] = [2, 3, 3];
+
+/** The smallest edit that makes the patterns match the output. */
+export function align(patterns: Pattern[], output: Output): Pairing[] {
+  const isPlainFit = (pattern: Pattern | undefined, row: number) =>
+    !!pattern && !pattern.optional && !pattern.repeats && fits(pattern, output, row);
+  const shorter = Math.min(patterns.length, output.lines.length);
+  let [head, tail] = [0, 0];
+  while (head < shorter && isPlainFit(patterns[head], head)) head++;
+  while (head + tail < shorter && isPlainFit(patterns.at(-1 - tail), output.lines.length - 1 - tail)) tail++;
+  const kept = (pattern: Pattern): Pairing => ({ kind: "kept", pattern });
+  const middle = patterns.slice(head, patterns.length - tail);
+  const rows = output.lines.length - head - tail;
+  const edit = (middle.length + 1) * (rows + 1) > MOST_CELLS ? greedyEdit : smallestEdit;
+  return [
+    ...patterns.slice(0, head).map(kept),
+    ...edit(middle, output, head, rows),
+    ...patterns.slice(patterns.length - tail).map(kept),
+  ];
+}
+
+function smallestEdit(patterns: Pattern[], output: Output, first: number, rows: number): Pairing[] {
+  const width = rows + 1;
+  const costs = new Uint32Array((patterns.length + 1) * width);
+  const cost = (index: number, row: number) => costs[index * width + row] ?? 0;
+  /** The cost of each move from a cell, in order of preference. */
+  const moves = (index: number, row: number) => {
+    const pattern = patterns[index];
+    const hasRow = row < rows;
+    const isFit = !!pattern && hasRow && fits(pattern, output, first + row);
+    return {
+      pass: pattern?.optional ? cost(index + 1, row) : Infinity,
+      take: isFit ? cost(index + 1, row + 1) : Infinity,
+      repeat: isFit && pattern.repeats ? cost(index, row + 1) : Infinity,
+      change: pattern && hasRow && !pattern.isGap ? CHANGE + cost(index + 1, row + 1) : Infinity,
+      drop: pattern ? DROP + cost(index + 1, row) : Infinity,
+      add: hasRow ? ADD + cost(index, row + 1) : Infinity,
+    };
+  };
+  for (let index = patterns.length; index >= 0; index--) {
+    for (let row = index === patterns.length ? rows - 1 : rows; row >= 0; row--) {
+      const { pass, take, repeat, change, drop, add } = moves(index, row);
+      costs[index * width + row] = Math.min(pass, take, repeat, change, drop, add);
+    }
+  }
+
+  const pairings: Pairing[] = [];
+  for (let [index, row] = [0, 0]; index < patterns.length || row < rows;) {
+    const pattern = patterns[index] as Pattern;
+    const [move] = Object.entries(moves(index, row)).find(([, value]) => value === cost(index, row)) ?? [];
+    if (move === "take" || move === "repeat") row++;
+    if (move === "take" || move === "pass") pairings.push({ kind: "kept", pattern });
+    if (move === "change" || move === "drop") pairings.push({ kind: "missing", pattern });
+    if (move === "change" || move === "add") pairings.push({ kind: "extra", row: first + row++ });
+    if (move !== "repeat" && move !== "add") index++;
+  }
+  return pairings;
+}
+
+/** For texts too large to compare in full: each pattern looks a little way ahead, or after `...` all the way. */
+function greedyEdit(patterns: Pattern[], output: Output, first: number, rows: number): Pairing[] {
+  const pairings: Pairing[] = [];
+  const end = first + rows;
+  let [row, looksLeft] = [first, MOST_CELLS + rows];
+  for (const [index, pattern] of patterns.entries()) {
+    const afterGap = patterns[index - 1]?.isGap ?? false;
+    const limit = afterGap && looksLeft > 0 ? end : Math.min(row + 20, end);
+    let found = row;
+    while (found < limit && !fits(pattern, output, found)) found++;
+    looksLeft -= found - row;
+    if (pattern.isGap) pairings.push({ kind: "kept", pattern });
+    else if (found === limit) pairings.push({ kind: "missing", pattern });
+    else {
+      for (; row < found && !afterGap; row++) pairings.push({ kind: "extra", row });
+      pairings.push({ kind: "kept", pattern });
+      row = found + 1;
+    }
+  }
+  for (; row < end && !patterns.at(-1)?.isGap; row++) pairings.push({ kind: "extra", row });
+  return pairings;
+}

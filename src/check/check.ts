@@ -1,0 +1,43 @@
+import type { Check } from "../model/check.js";
+import { InputError } from "../model/errors.js";
+import { verdict, type CheckContext, type Verdict } from "./context.js";
+import { checkExpect, checkOutputBlock, checkTranscript } from "./expectations.js";
+import { checkFile } from "./files.js";
+import { checkContains, checkMatches, checkRegex, checkSubstring } from "./text.js";
+import { checkTable } from "./values.js";
+
+type Checker<Kind extends Check["kind"]> = (
+  check: Check & { kind: Kind },
+  context: CheckContext,
+) => Verdict | Promise<Verdict>;
+
+const CHECKERS: { [Kind in Check["kind"]]: Checker<Kind> } = {
+  substring: checkSubstring,
+  exit_code: ({ code, negated }, { outcome: { status } }) =>
+    verdict((status === code) !== negated, () => `the status was ${status}`),
+  regex: checkRegex,
+  matches: checkMatches,
+  jq: ({ filter }, { jq, outcome, secrets }) => jq.check(filter, outcome.stdout, secrets),
+  snapshot: ({ name }, { snapshots, outcome, secrets, mayRecord }) =>
+    snapshots.check(name, secrets.mask(outcome.stdout), mayRecord),
+  contains: checkContains,
+  stdout_contains: checkContains,
+  rows: checkTable,
+  columns: checkTable,
+  file_exists: checkFile,
+  dir_exists: checkFile,
+  file_contains: checkFile,
+  output: checkOutputBlock,
+  expect: checkExpect,
+  transcript: checkTranscript,
+};
+
+/** A check that is itself faulty, such as a bad pattern, fails and says so. */
+export async function evaluate(check: Check, context: CheckContext): Promise<Verdict> {
+  try {
+    return await (CHECKERS[check.kind] as Checker<Check["kind"]>)(check, context);
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    return { matched: false, detail: error.path ? `${error.path}: ${error.message}` : error.message, line: error.line };
+  }
+}

@@ -1,0 +1,32 @@
+import type { Correction, FileState, Outcome } from "../model/check.js";
+import type { Jq } from "./jq.js";
+import type { Secrets } from "./secrets.js";
+import type { Snapshots } from "./snapshots.js";
+
+export interface CheckContext {
+  outcome: Outcome;
+  /** The validator that ran the code, which decides where `contains` looks. */
+  validator?: string;
+  file(path: string, read: boolean): Promise<FileState>;
+  jq: Jq;
+  snapshots: Snapshots;
+  secrets: Secrets;
+  /** Whether this outcome may become the new expectation. */
+  mayRecord: boolean;
+  /** Whether wrong expected output is corrected in place of failing. */
+  updates: boolean;
+  /** Whether the document's encoding holds ASCII only for certain. */
+  isLegacyEncoding: boolean;
+}
+
+export interface Verdict {
+  matched: boolean;
+  detail?: string;
+  /** The line to blame, where it is not the check's first. */
+  line?: number;
+  correction?: Correction;
+}
+
+export function verdict(matched: boolean, whyNot: () => string): Verdict {
+  return matched ? { matched } : { matched, detail: whyNot() };
+}

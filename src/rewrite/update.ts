@@ -1,0 +1,78 @@
+import { encodeSource, readSource } from "../files/source.js";
+import { writeAtomically } from "../files/write.js";
+import { expectedLines, type Correction } from "../model/check.js";
+import { originOf, type Block, type Line, type Source } from "../model/document.js";
+import { InputError } from "../model/errors.js";
+import { Edits } from "./edits.js";
+import { addOutputBlock, growFence } from "./fences.js";
+
+/** Writes corrections into the file. `original` is the file as it was read, and `source` the text that was parsed. */
+export function updateFile(source: Source, original: Source, corrections: Correction[]): void {
+  const edits = editsFor(source, corrections);
+  const borrowed = edits.touchedLines.find(
+    (line) => source.lines[line - 1] !== original.lines[originOf(source, line) - 1],
+  );
+  if (borrowed !== undefined) {
+    throw new InputError("this expected output comes from an included file; correct it there", borrowed);
+  }
+  if (!encodeSource(readSource(original.path)).equals(encodeSource(original))) {
+    throw new InputError("this file changed during the run, so it was not updated; run again");
+  }
+  writeAtomically(original.path, encodeSource(edits.apply(original)));
+}
+
+function editsFor(source: Source, corrections: Correction[]): Edits {
+  const edits = new Edits(source);
+  const added = new Map<Block, string[]>();
+  for (const correction of corrections) {
+    const { target, lines = [] } = correction;
+    const fresh = lines.filter((line) => typeof line === "string");
+    const block = (target.kind === "output" && target.block.output) || target.block;
+    if (target.kind === "append") addOutputBlock(edits, block, fresh);
+    else {
+      correct(edits, block, correction);
+      added.set(block, (added.get(block) ?? []).concat(fresh));
+    }
+  }
+  for (const [block, lines] of added) growFence(edits, block, lines);
+  return edits;
+}
+
+function correct(edits: Edits, block: Block, { target, lines, status }: Correction): void {
+  if (target.kind === "append") return;
+  const old = expectedLines(target);
+  if (target.kind === "output") return replaceLines(edits, old, lines ?? old, block.span.start, block.fence.prefix);
+  if (target.kind === "expect") {
+    const { start, end } = target.marker.span;
+    if (start !== end && old[0]?.line !== start)
+      return replaceLines(edits, old, lines ?? old, start, block.fence.prefix);
+    // Text on the opening line has to move below it.
+    edits.replace(start, edits.text(start).replace(/(<!--EXPECT).*/s, "$1"));
+    if (end > start) edits.remove(start + 1, end);
+    return edits.insertAfter(
+      start,
+      [...(lines ?? old).map((line) => (typeof line === "string" ? line : line.text)), "-->"],
+      block.fence.prefix,
+    );
+  }
+
+  const { code, status: shown } = target.command;
+  const commandEnd = code.at(-1)?.line ?? block.span.start;
+  const prefix = block.fence.prefix + (block.hiddenLines.includes(commandEnd) ? "@@" : "");
+  if (lines) replaceLines(edits, old, lines, commandEnd, prefix);
+  if (status === undefined) return;
+  if (shown) edits.remove(shown.line);
+  if (status !== 0) edits.insertAfter(shown?.line ?? old.at(-1)?.line ?? commandEnd, [`[${status}]`], prefix);
+}
+
+/** Lines that stay are not touched, and neither are markers that stand between them. */
+function replaceLines(edits: Edits, old: Line[], lines: (Line | string)[], start: number, prefix: string): void {
+  const kept = new Set(lines);
+  const lastShown = old.findLast(({ text }) => text.trim() !== "")?.line ?? 0;
+  for (const line of old) if (!kept.has(line) && line.line <= lastShown) edits.remove(line.line);
+  let after = start;
+  for (const line of lines) {
+    if (typeof line === "string") edits.insertAfter(after, [line], prefix);
+    else after = line.line;
+  }
+}
