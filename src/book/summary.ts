@@ -1,0 +1,65 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import type { List, Nodes } from "mdast";
+import { displayPath } from "../files/folders.js";
+import { readText } from "../files/source.js";
+import { markdownFilesUnder } from "../files/walk.js";
+import { parseWithLinks } from "../parse/tree.js";
+import type { Book } from "./config.js";
+
+export interface Chapter {
+  path: string;
+  title: string;
+  /** Such as `2.1.`; chapters before and after the numbered ones have none. */
+  number?: string;
+  /** Where SUMMARY.md lists it. */
+  listed?: { path: string; line?: number };
+}
+
+export const SUMMARY_FILE = "SUMMARY.md";
+
+/** The chapters in reading order. Drafts have no file, but take their number. */
+export function readChapters({ src }: Book): Chapter[] {
+  const summary = displayPath(join(src, SUMMARY_FILE));
+  const chapters: Chapter[] = [];
+  const add = (paragraph: Nodes | undefined, number?: string) => {
+    for (const link of descendants(paragraph).filter((node) => node.type === "link")) {
+      const file = link.url.replaceAll("%20", " ");
+      const listed = { path: summary, line: link.position?.start.line };
+      if (file !== "" && !URL.canParse(file))
+        chapters.push({ path: displayPath(join(src, file)), title: textIn(link), number, listed });
+    }
+  };
+  /** Numbers go on from `count` across parts and separators. */
+  const addList = (list: List, prefix: string, count: number): number => {
+    for (const { children } of list.children) {
+      const number = `${prefix}${++count}.`;
+      let inner = 0;
+      for (const child of children) {
+        if (child.type === "list") inner = addList(child, number, inner);
+        else add(child, number);
+      }
+    }
+    return count;
+  };
+  let count = 0;
+  for (const node of existsSync(summary) ? parseWithLinks(readText(summary), summary).children : []) {
+    if (node.type === "list") count = addList(node, "", count);
+    else if (node.type === "paragraph") add(node);
+  }
+  if (chapters.length > 0) return chapters;
+  const files = markdownFilesUnder(src)
+    .map(displayPath)
+    .filter((path) => path !== summary);
+  return files.map((path, index) => ({ path, title: path.replace(/^.*\/|\.md$/g, ""), number: `${index + 1}.` }));
+}
+
+function descendants(node: Nodes | undefined): Nodes[] {
+  return node ? [node, ...("children" in node ? node.children.flatMap(descendants) : [])] : [];
+}
+
+function textIn(node: Nodes): string {
+  return descendants(node)
+    .map((inner) => ("value" in inner ? inner.value : ""))
+    .join("");
+}

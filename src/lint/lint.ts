@@ -1,0 +1,87 @@
+import { Jq } from "../check/jq.js";
+import { Secrets } from "../check/secrets.js";
+import { Snapshots } from "../check/snapshots.js";
+import { toProblem, type Problem } from "../model/errors.js";
+import { checksOf, type Plan } from "../model/plan.js";
+import type { RunResult } from "../model/report.js";
+import { documentReport, errorReport, runResult } from "../model/reports.js";
+import { inFile, type Planned } from "../run/load.js";
+import type { RunOptions } from "../run/options.js";
+import { survey } from "../run/survey.js";
+import { checkProblems } from "./checks.js";
+import { nearMisses } from "./near-misses.js";
+import { syntaxErrors } from "./syntax.js";
+
+/** Finds what cannot work, or cannot fail, without running any of it. Each finding is an error of its document. */
+export async function lint(options: RunOptions): Promise<RunResult> {
+  const start = performance.now();
+  const jq = new Jq();
+  const documents = [];
+  try {
+    for (const loaded of survey(options)) {
+      const { path } = loaded.target;
+      if (options.signal?.aborted) break;
+      documents.push(
+        "problem" in loaded
+          ? errorReport(path, loaded.problem)
+          : documentReport(path, [], { errors: await findings(loaded, jq) }),
+      );
+    }
+  } finally {
+    await jq.close();
+  }
+  if (documents.length === 0 && !options.passWithNoTests) {
+    documents.push(
+      errorReport(options.paths?.[0] ?? ".", { message: "there is no Markdown file here; check the path" }),
+    );
+  }
+  return runResult(documents, Math.round(performance.now() - start));
+}
+
+async function findings({ plan, settings }: Planned, jq: Jq): Promise<Problem[]> {
+  const all = [
+    ...plan.errors,
+    ...plan.warnings,
+    ...nearMisses(plan),
+    ...uncheckedExpectations(plan),
+    ...staleSnapshots(plan),
+    ...(await checkProblems(plan, jq)),
+    ...(await syntaxErrors(plan)),
+  ];
+  const sorted = all
+    .map((problem) => inFile(plan.document.source, problem))
+    .sort((a, b) => (a.line ?? 0) - (b.line ?? 0));
+  return new Secrets(settings).maskAll(sorted);
+}
+
+function uncheckedExpectations({ steps, document }: Plan): Problem[] {
+  const checked = new Set(
+    steps
+      .filter(({ manual }) => !manual)
+      .flatMap((step) => [...checksOf(step), ...step.blocks.flatMap(({ bullets }) => bullets)])
+      .map(({ line }) => line),
+  );
+  return document.expectations
+    .filter(({ firstBullet }) => firstBullet !== undefined && !checked.has(firstBullet))
+    .map(({ line }) => ({
+      message: '"Expected:" follows no code that runs, so it checks nothing; add a bash block before it',
+      line,
+    }));
+}
+
+function staleSnapshots({ steps, document, errors }: Plan): Problem[] {
+  if (errors.length > 0) return [];
+  const snapshots = new Snapshots(document.source.path);
+  const used = steps.flatMap(checksOf).flatMap((check) => (check.kind === "snapshot" ? check.name : []));
+  try {
+    return snapshots.names
+      .filter((name) => !used.includes(name))
+      .map((name) => ({
+        message: `the snapshot "${name}" is stale: no step uses it; remove its entry`,
+        path: snapshots.path,
+        line: snapshots.lineOf(name),
+      }));
+  } catch (error) {
+    return [toProblem(error)];
+  }
+}

@@ -1,0 +1,92 @@
+import type { DocumentReport, Page, RunResult, StepResult } from "../../model/report.js";
+import { formatDuration } from "../../model/units.js";
+import { errorsOf, failureLine, headline, place, placeOfProblem, stepName, totals } from "../wording.js";
+import { escapeHtml } from "./escape.js";
+import { renderProse } from "./prose.js";
+import { MARKS, verdictHtml } from "./step.js";
+import style from "./style.css?raw";
+
+/** remark's time on one whole document grows faster than its size; a larger one is shown as its steps alone. */
+const LARGEST_PAGE = 300_000;
+
+export function formatHtml({ ok, documents, summary, duration_ms }: RunResult, pages?: Map<string, Page>): string {
+  const ordered = documents.toSorted((a, b) => Number(b.status === "failed") - Number(a.status === "failed"));
+  const counts = escapeHtml(totals(summary, documents.flatMap(errorsOf).length).filter(Boolean).join(", "));
+  const failures = ordered.flatMap(failureLinks);
+  const status = ok ? "passed" : "failed";
+  return `<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+<title>mdrun: ${counts}</title>
+<style>${style}</style>
+<header>
+<h1><b class="${status}">${MARKS[status]}</b> ${counts} <small>mdrun · ${formatDuration(duration_ms)}</small></h1>
+${failures.length > 0 ? `<ol class="failures">${failures.join("")}</ol>` : ""}
+</header>
+<main>
+${ordered.map((report, index) => documentHtml(report, index, pages?.get(report.path), report.status === "failed" || documents.length === 1)).join("\n")}
+</main>
+</html>
+`;
+}
+
+function failureLinks(report: DocumentReport, index: number): string[] {
+  const link = (id: string, where: string, text: string) =>
+    `<li><a href="#${id}">${escapeHtml(where)}</a> ${escapeHtml(text)}</li>`;
+  return [
+    ...errorsOf(report).map((problem) =>
+      link(`d${index}`, placeOfProblem(problem, report.path), problem.message.split("\n")[0] ?? ""),
+    ),
+    ...report.steps.flatMap((result, at) =>
+      result.status === "failed"
+        ? link(`d${index}s${at}`, place(report.path, failureLine(result)), `${stepName(result)} — ${headline(result)}`)
+        : [],
+    ),
+  ];
+}
+
+function documentHtml(report: DocumentReport, index: number, page: Page | undefined, isOpen: boolean): string {
+  const { path, status, summary, steps } = report;
+  const unplaced = new Map(steps.map((result, at) => [result, `d${index}s${at}`]));
+  const card = (code: string, result: StepResult, note = "") => {
+    const id = unplaced.get(result);
+    unplaced.delete(result);
+    return `<section class="block ${result.status}" id="${id}">${codeHtml(code, note)}<div class="verdict">${verdictHtml(path, result)}</div></section>`;
+  };
+  const owners = new Map(
+    steps.flatMap((result) => (result.source.code_blocks ?? []).map(({ start }) => [start.line, result] as const)),
+  );
+  const leftOut = new Map(report.not_run?.map(({ line, reason }) => [line, `not run: ${reason}`]));
+  const blockHtml = (at: number) => {
+    const { line = 0, code = "", hidden = false } = page?.blocks[at] ?? {};
+    const result = owners.get(line);
+    // Readers never see a hidden block, so it appears only when it has something to answer for.
+    if (hidden && result?.status !== "failed") return (result && unplaced.delete(result), "");
+    const isLast = result && unplaced.has(result) && result.source.code_blocks?.at(-1)?.start.line === line;
+    return isLast
+      ? card(code, result, hidden ? "hidden from readers" : "")
+      : `<section class="block ${result?.status ?? ""}">${codeHtml(code, leftOut.get(line))}</section>`;
+  };
+  const hasPage = page !== undefined && page.markdown.length <= LARGEST_PAGE;
+  const prose = hasPage ? renderProse(page.markdown, blockHtml) : "";
+  const rest = [...unplaced.keys()]
+    .filter((result) => !hasPage || result.status !== "skipped")
+    .map((result) => card(result.step.command ?? "", result));
+  const problems = [
+    ...errorsOf(report).map((problem) => ["failed", problem] as const),
+    ...(report.warnings ?? []).map((problem) => ["skipped", problem] as const),
+  ].map(
+    ([kind, problem]) =>
+      `<pre class="problem ${kind}">${escapeHtml(`${placeOfProblem(problem, path)}: ${problem.message}`)}</pre>`,
+  );
+  return `<details class="document" id="d${index}"${isOpen ? " open" : ""}>
+<summary><b class="${status}">${MARKS[status]}</b> ${escapeHtml(path)} <small>${summary.passed}/${summary.total} passed · ${formatDuration(report.duration_ms)}</small></summary>
+<article>${problems.join("")}${prose}${rest.join("")}</article>
+</details>`;
+}
+
+function codeHtml(code: string, note = ""): string {
+  return `<div class="code"><pre>${escapeHtml(code)}</pre>${note && `<small>${escapeHtml(note)}</small>`}</div>`;
+}

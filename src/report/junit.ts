@@ -1,0 +1,58 @@
+import junit, { type TestCase } from "junit-report-builder";
+import type { RunResult } from "../model/report.js";
+import { stepLine } from "../model/reports.js";
+import { printable } from "../model/text.js";
+import { errorsOf, failureLine, failureText, headline, oneLine, place, placeOfProblem, stepName } from "./wording.js";
+
+/** The builder escapes only the first `]]>` of a text. `printable` leaves no U+0085, so that can stand in for each. */
+const CDATA_END = "\u0085";
+
+export function formatJunit({ documents, duration_ms }: RunResult): string {
+  const builder = junit.newBuilder().name("mdrun");
+  const data = (text = "") => printable(text).replaceAll("]]>", CDATA_END);
+  for (const report of documents) {
+    const { path } = report;
+    const suite = builder
+      .testSuite()
+      .name(place(path))
+      .time(report.duration_ms / 1000);
+    const addCase = (name: string, file: string, line: number | undefined, milliseconds = 0) =>
+      withLine(
+        suite
+          .testCase()
+          .name(name)
+          .className(place(path))
+          .time(milliseconds / 1000)
+          .file(place(file)),
+        line,
+      );
+    for (const problem of errorsOf(report)) {
+      const where = placeOfProblem(problem, path);
+      addCase(`Error in ${where}`, problem.path ?? path, problem.line).error(
+        oneLine(problem.message.split("\n")[0] ?? ""),
+        "error",
+        data(`Location: ${where}\n${problem.message}`),
+      );
+    }
+    for (const result of report.steps) {
+      const failed = result.status === "failed";
+      const testCase = addCase(
+        stepName(result),
+        path,
+        failed ? failureLine(result) : stepLine(result),
+        result.duration_ms,
+      );
+      testCase.standardOutput(data(result.stdout)).standardError(data(result.stderr));
+      if (result.status === "skipped") testCase.skipped();
+      if (failed) testCase.failure(headline(result), "failure").stacktrace(data(failureText(path, result)));
+    }
+  }
+  const xml = builder.build().replace("<testsuites ", `<testsuites time="${duration_ms / 1000}" `);
+  return `${xml.replaceAll(CDATA_END, "]]]]><![CDATA[>")}\n`;
+}
+
+/** The builder has no method for this attribute. */
+function withLine(testCase: TestCase, line: number | undefined): TestCase {
+  if (line !== undefined) (testCase as unknown as { _attributes: Record<string, number> })._attributes.line = line;
+  return testCase;
+}

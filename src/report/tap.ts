@@ -1,0 +1,72 @@
+import type { DocumentReport, RunResult, StepResult } from "../model/report.js";
+import { withoutEmpty } from "../model/reports.js";
+import { printable } from "../model/text.js";
+import {
+  errorsOf,
+  excerpt,
+  failedAssertions,
+  failureLine,
+  headline,
+  oneLine,
+  place,
+  placeOfProblem,
+  stepName,
+} from "./wording.js";
+
+interface Point {
+  ok: boolean;
+  name: string;
+  skip?: string;
+  diagnostics?: object;
+}
+
+/** TAP 14, flat: a point for each step and for each error, which every consumer can count. */
+export function formatTap({ documents }: RunResult): string {
+  const points = documents.flatMap(pointsOf);
+  const escape = (text: string) =>
+    oneLine(text)
+      .replace(/[\\#]/g, "\\$&")
+      .replace(/[\u2028\u2029]/g, " ")
+      .replace(/\{\s*$/, "{.");
+  const lines = points.flatMap(({ ok, name, skip, diagnostics }, index) => [
+    `${ok ? "ok" : "not ok"} ${index + 1} - ${escape(name)}${skip === undefined ? "" : ` # SKIP ${escape(skip)}`}`,
+    // JSON is YAML, and keeps any text on one line.
+    ...(diagnostics
+      ? ["  ---", ...Object.entries(diagnostics).map(([key, value]) => `  ${key}: ${asYaml(value)}`), "  ..."]
+      : []),
+  ]);
+  return `${["TAP version 14", `1..${points.length}`, ...lines].join("\n")}\n`;
+}
+
+function asYaml(value: unknown): string {
+  const json = JSON.stringify(value, (_, field: unknown) => (typeof field === "string" ? printable(field) : field));
+  return json.replaceAll("\u2028", "\\u2028").replaceAll("\u2029", "\\u2029");
+}
+
+function pointsOf(report: DocumentReport): Point[] {
+  const { path } = report;
+  const errors = errorsOf(report).map((problem) => ({
+    ok: false,
+    name: placeOfProblem(problem, path),
+    diagnostics: { message: problem.message, at: { file: problem.path ?? path, line: problem.line } },
+  }));
+  const steps = report.steps.map((result) => ({
+    ok: result.status !== "failed",
+    name: `${place(path)} ${stepName(result)}`,
+    skip: result.status === "skipped" ? (result.skip_reason ?? "skipped") : undefined,
+    diagnostics: result.status === "failed" ? diagnosticsOf(path, result) : undefined,
+  }));
+  return [...errors, ...steps];
+}
+
+function diagnosticsOf(path: string, result: StepResult): object {
+  return withoutEmpty({
+    message: headline(result),
+    at: { file: path, line: failureLine(result) },
+    exit_code: result.exit_code,
+    assertions: failedAssertions(result).map(({ pattern, detail }) => ({ pattern, detail })),
+    stdout: excerpt(result.stdout ?? ""),
+    stderr: excerpt(result.stderr ?? ""),
+    rerun: result.failure?.rerun,
+  });
+}

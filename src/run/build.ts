@@ -1,0 +1,46 @@
+import { Secrets } from "../check/secrets.js";
+import type { Settings } from "../config/settings.js";
+import { Session } from "../execute/session.js";
+import { reasonOf } from "../model/errors.js";
+import { formatDuration } from "../model/units.js";
+import type { RunContext } from "./context.js";
+import { hookFailure, runHook } from "./hooks.js";
+import { Places } from "./places.js";
+
+/** Runs each distinct build hook once. What it leaves running stays until the run ends. */
+export class Builds {
+  private readonly failures = new Map<string, Promise<string | undefined>>();
+  private readonly sessions: Session[] = [];
+
+  constructor(private readonly run: Pick<RunContext, "machines" | "options" | "stop">) {}
+
+  /** Gives the reason if the hook failed. */
+  async ensure(settings: Settings): Promise<string | undefined> {
+    const { build } = settings;
+    if (!build || this.run.options.dryRun) return undefined;
+    if (!this.failures.has(build)) this.failures.set(build, this.build(build, settings).catch(reasonOf));
+    return this.failures.get(build);
+  }
+
+  async close(): Promise<void> {
+    await Promise.all(this.sessions.map((session) => session.close()));
+  }
+
+  private async build(command: string, settings: Settings): Promise<string | undefined> {
+    const note = (message: string) => this.run.options.onEvent?.({ type: "note", message });
+    const machine = await new Places(this.run, settings).home();
+    const session = new Session({ path: "build", lineOf: (line) => line }, settings.env);
+    this.sessions.push(session);
+    note("Build: running...");
+    const start = performance.now();
+    const limits = { timeout: settings.build_timeout, max_output: settings.max_output, signal: this.run.stop.signal };
+    const failure = hookFailure(
+      "build",
+      await runHook(session.shell(machine, "build"), command, limits),
+      limits,
+      new Secrets(settings),
+    );
+    note(`Build: ${failure ? "failed" : "passed"} (${formatDuration(performance.now() - start)})`);
+    return failure;
+  }
+}

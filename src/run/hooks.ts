@@ -1,0 +1,34 @@
+import type { Secrets } from "../check/secrets.js";
+import { withBudget, type Limits } from "../execute/capture.js";
+import { linesOf, type Execution } from "../execute/scripts.js";
+import type { Shell } from "../execute/shell.js";
+import { shownOutput } from "../model/check.js";
+import { formatDuration, formatSize } from "../model/units.js";
+import { INTERRUPTED } from "./context.js";
+import { toolsIn } from "./places.js";
+
+const LAST_LINES = 20;
+
+export async function runHook(shell: Shell, command: string, limits: Limits): Promise<Execution> {
+  await shell.machine.provide?.(toolsIn(command));
+  return withBudget(
+    (budget) => shell.run(linesOf(command), budget, { options: ["allexport"], asTerminal: true }),
+    limits,
+  );
+}
+
+/** Says how a hook failed, with the end of its output. Nothing if it passed. */
+export function hookFailure(name: string, execution: Execution, limits: Limits, secrets: Secrets): string | undefined {
+  const { status, error } = execution;
+  const how = whyStopped(execution, limits) ?? error ?? (status === 0 ? undefined : `it ended with status ${status}`);
+  if (how === undefined) return undefined;
+  const output = secrets.mask(shownOutput(execution)).slice(-4000).trimEnd().split("\n").slice(-LAST_LINES).join("\n");
+  return `the ${name} hook failed: ${how}${output && `\n${output}`}`;
+}
+
+export function whyStopped({ stopped }: Execution, { timeout, max_output }: Limits): string | undefined {
+  if (stopped === "timeout") return `timed out after ${formatDuration(timeout)}`;
+  if (stopped === "output")
+    return `the output went over the limit of ${formatSize(max_output)}; print less, or raise max_output`;
+  return stopped && INTERRUPTED;
+}

@@ -1,0 +1,73 @@
+import type { Block, Line } from "../model/document.js";
+import type { Problem } from "../model/errors.js";
+import { checksOf, type Step } from "../model/plan.js";
+import type { Attempt, CommandRun } from "./attempt.js";
+import { whyStopped } from "./hooks.js";
+
+export interface Fault {
+  message: string;
+  line: number;
+  block?: Block;
+  /** The lines through which the failing one was reached, outermost last. */
+  callers?: Line[];
+}
+
+/** Why an attempt failed, and at which line. Nothing if it passed. */
+export function faultOf(step: Step, attempt: Attempt): Fault | undefined {
+  const [block] = step.blocks;
+  if (attempt.blocker) return { message: attempt.blocker, line: block?.span.start ?? step.line, block };
+  for (const run of attempt.runs) {
+    const { execution, action, isStatusChecked } = run;
+    const stop = execution.error?.startsWith("[E004]") ? undefined : whyStopped(execution, attempt.limits);
+    if (stop ?? execution.error) return faultAt(run, [stop, execution.error].filter(Boolean).join(": "));
+    // In a numbered step, assertions alone decide where there are any.
+    if (execution.status === 0 || isStatusChecked || (!action.statusCounts && checksOf(step).length > 0)) continue;
+    return faultAt(
+      run,
+      `${action.method.kind === "validator" ? "[E005] " : ""}the command ended with status ${execution.status}`,
+    );
+  }
+  const failed = attempt.verdicts.filter(({ matched }) => !matched);
+  const [first] = failed;
+  if (!first) return undefined;
+  const code = first.action?.method.kind === "validator" ? "[E006] " : "";
+  const message = `${code}${failed.length === 1 ? "an assertion" : `${failed.length} assertions`} failed`;
+  return { message, line: first.line ?? first.check.line, block: first.action?.block ?? block };
+}
+
+function faultAt({ action, code, execution }: CommandRun, message: string): Fault {
+  const [where, ...callers] = execution.where;
+  const line = where ?? onlyLineOf(code) ?? (action.block.transcript && code[0]);
+  const from = where?.from ? ` (at ${where.from})` : "";
+  return { message: message + from, line: line?.line ?? action.block.span.start, block: action.block, callers };
+}
+
+function onlyLineOf(code: Line[]): Line | undefined {
+  const lines = code.filter(({ text }) => text.trim() !== "");
+  return lines.length === 1 ? lines[0] : undefined;
+}
+
+/** What a passing step may be hiding, and what the runner has to say of any step. */
+export function warningsOf(step: Step, { runs, stepTeardown }: Attempt, passed: boolean): Problem[] {
+  const warnings = runs.flatMap((run): Problem[] => {
+    const { status, firstFailure, warning } = run.execution;
+    const at = (message: string, where = run.execution.where) => [
+      { message, line: faultAt({ ...run, execution: { ...run.execution, where } }, "").line },
+    ];
+    if (warning) return at(warning);
+    if (!passed || run.action.statusCounts || run.isStatusChecked) return [];
+    if (status !== 0)
+      return at(
+        `the step passed, but ended with status ${status}; assert it with "exit_code: ${status}", or use --errexit`,
+      );
+    if (!firstFailure || checksOf(step).length > 0) return [];
+    return at(
+      `this command failed with status ${firstFailure.status}, and the step went on; add an assertion, or use --errexit`,
+      firstFailure.where,
+    );
+  });
+  const failedTeardown = stepTeardown && (stepTeardown.status !== 0 || stepTeardown.stopped);
+  return failedTeardown
+    ? [...warnings, { message: `the step-teardown hook ended with status ${stepTeardown.status}`, line: step.line }]
+    : warnings;
+}

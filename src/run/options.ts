@@ -1,0 +1,29 @@
+import type { Config } from "../config/validate.js";
+import type { RunEvent } from "../model/report.js";
+import type { Selection } from "../plan/context.js";
+
+/** Each option does what the flag of the same name does. */
+export interface RunOptions extends Selection {
+  /** Files, folders, globs or books. Without any, the config's `include` or ./runbooks/. */
+  paths?: string[];
+  /** Keys of mdproof.json. They win over the file and over front matter. */
+  config?: Config;
+  configFile?: string;
+  recursive?: boolean;
+  chapters?: string[];
+  dryRun?: boolean;
+  failFast?: boolean;
+  passWithNoTests?: boolean;
+  update?: boolean;
+  updateSnapshots?: boolean;
+  appendOutput?: boolean;
+  sandbox?: boolean;
+  jobs?: number;
+  shard?: { index: number; total: number };
+  timings?: string;
+  buildOnly?: boolean;
+  dub?: { build?: string; compiler?: string; arch?: string; dependencies?: string[]; recipe?: string[] };
+  /** Ends the run early, with teardown and clean-up. */
+  signal?: AbortSignal;
+  onEvent?: (event: RunEvent) => void;
+}
