@@ -1,0 +1,74 @@
+// Builds dist/: the command as one bundle with its code cache, and the library with its types.
+import { execFileSync } from "node:child_process";
+import fs from "node:fs";
+import { createRequire } from "node:module";
+import { join, resolve } from "node:path";
+import { build } from "esbuild";
+
+const require = createRequire(import.meta.url);
+// These load files of their own, so they cannot be bundled.
+const external = ["dockerode", "esbuild", "jq-wasm"];
+
+const rawText = {
+  name: "raw",
+  setup(bundler) {
+    bundler.onResolve({ filter: /\?raw$/ }, ({ path, resolveDir }) => ({
+      path: resolve(resolveDir, path.slice(0, -4)),
+      suffix: "?raw",
+    }));
+    bundler.onLoad({ filter: /./ }, ({ path, suffix }) =>
+      suffix === "?raw" ? { contents: fs.readFileSync(path), loader: "text" } : undefined,
+    );
+  },
+};
+
+async function bundle(entry, outfile) {
+  const { outputFiles, metafile } = await build({
+    entryPoints: [entry],
+    bundle: true,
+    platform: "node",
+    target: "node20",
+    format: "cjs",
+    mainFields: ["module", "main"],
+    external,
+    // A script that vm compiles has no import() of its own.
+    supported: { "dynamic-import": false },
+    minify: true,
+    legalComments: "none",
+    plugins: [rawText],
+    logLevel: "warning",
+    metafile: true,
+    write: false,
+  });
+  // The launcher reads the bundle as one byte a character, and esbuild leaves regular expressions unescaped.
+  const escape = (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`;
+  fs.writeFileSync(outfile, outputFiles[0].text.replace(/[^\0-\x7f]/g, escape));
+  return Object.keys(metafile.inputs);
+}
+
+/** Bundled packages ask that their licences go with them. */
+function licences(inputs) {
+  const folders = new Set(inputs.flatMap((path) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []));
+  return [...folders].sort().map((folder) => {
+    const { name, version, license } = JSON.parse(fs.readFileSync(join(folder, "package.json"), "utf8"));
+    const file = fs.readdirSync(folder).find((entry) => /^licen[cs]e/i.test(entry));
+    return `${name} ${version} (${license})\n\n${file ? fs.readFileSync(join(folder, file), "utf8") : ""}`;
+  });
+}
+
+const node = (...args) => execFileSync(process.execPath, args, { stdio: ["ignore", "ignore", "inherit"] });
+
+fs.rmSync("dist", { recursive: true, force: true });
+fs.mkdirSync("dist");
+const [inputs] = await Promise.all([
+  bundle("src/cli/main.ts", "dist/cli.cjs"),
+  bundle("src/index.ts", "dist/library.cjs"),
+]);
+fs.writeFileSync("dist/LICENSES.txt", licences(inputs).join(`\n${"-".repeat(80)}\n`));
+fs.writeFileSync("dist/index.js", 'import library from "./library.cjs";\nexport const { parse, run } = library;\n');
+fs.copyFileSync("src/cli/launch.cjs", "dist/mdrun.cjs");
+fs.chmodSync("dist/mdrun.cjs", 0o755);
+node("scripts/code-cache.cjs");
+execFileSync(process.execPath, [require.resolve("typescript/bin/tsc"), "-p", "tsconfig.types.json"], {
+  stdio: "inherit",
+});

@@ -1,0 +1,26 @@
+#!/usr/bin/env node
+// Starts the bundle from V8's code cache. V8 ignores a cache that another version made, and then compiles as usual.
+const { readFileSync } = require("node:fs");
+const { Script } = require("node:vm");
+
+function load(cachedData) {
+  const filename = `${__dirname}/cli.cjs`;
+  const script = new Script(`(function (module, require) {${readFileSync(filename, "latin1")}\n})`, {
+    filename,
+    cachedData,
+  });
+  const bundle = {};
+  script.runInThisContext()(bundle, require);
+  return { script, main: bundle.exports.main };
+}
+
+function readCache() {
+  try {
+    return readFileSync(`${__dirname}/cli.cache`);
+  } catch {
+    return undefined;
+  }
+}
+
+if (require.main === module) load(readCache()).main(process.argv.slice(2)).then(process.exit);
+else module.exports = { load };

@@ -1,0 +1,76 @@
+import type { Source } from "../model/document.js";
+import type { DocumentReport } from "../model/report.js";
+import { documentReport, errorReport, runResult } from "../model/reports.js";
+import { formatPlain } from "../report/plain.js";
+import { render } from "../rewrite/render.js";
+import type { Finished } from "../run/context.js";
+import { discover } from "../run/discover.js";
+import { inFile, Loader, type Loaded } from "../run/load.js";
+import { run } from "../run/run.js";
+import type { Suite, Target } from "../run/suite.js";
+import type { Arguments } from "./flags.js";
+import { Reporting } from "./reporting.js";
+import type { Terminal } from "./terminal.js";
+
+export interface Published {
+  target: Target;
+  page: Source;
+}
+
+export function findSuites(args: Arguments): Suite[] {
+  return discover(args.run, new Loader(args.run).configs).suites;
+}
+
+/** Runs and renders documents, in order. stdout is the pages', so failures go to stderr; any failure gives nothing. */
+export async function publish(suites: Suite[], args: Arguments, terminal: Terminal): Promise<Published[] | undefined> {
+  const finished = new Map<Target, Finished>();
+  const ok = args.noRun
+    ? stripOnly(suites, args, terminal, finished)
+    : await runFirst(suites, args, terminal, finished);
+  if (!ok || terminal.signal.aborted) return undefined;
+  return suites.flatMap(({ targets }) =>
+    targets.flatMap((target) => {
+      const { loaded, outputs } = finished.get(target) ?? {};
+      return loaded && "plan" in loaded && loaded.plan.errors.length === 0
+        ? { target, page: render({ ...loaded, outputs }) }
+        : [];
+    }),
+  );
+}
+
+async function runFirst(
+  suites: Suite[],
+  args: Arguments,
+  terminal: Terminal,
+  finished: Map<Target, Finished>,
+): Promise<boolean> {
+  const reporting = new Reporting({ ...args, verbosity: -1 }, terminal, { printed: "plain", files: [] }, terminal.err);
+  const result = await run(
+    {
+      ...args.run,
+      passWithNoTests: true,
+      keepsOutputs: true,
+      command: ["mdrun", ...args.rerun],
+      onEvent: reporting.onEvent,
+      onDocument: (one) => finished.set(one.loaded.target, one),
+    },
+    suites,
+  );
+  if (!result.ok) await reporting.finish(result);
+  return result.ok;
+}
+
+function stripOnly(suites: Suite[], args: Arguments, { err }: Terminal, finished: Map<Target, Finished>): boolean {
+  const loader = new Loader(args.run);
+  const documents = suites.flatMap((suite) => loader.load(suite));
+  for (const loaded of documents) finished.set(loaded.target, { loaded });
+  const result = runResult(documents.filter(({ target }) => target.isSelected).map(problemsOf), 0);
+  if (!result.ok) err.say(formatPlain(result, { colors: err.colors }));
+  return result.ok;
+}
+
+function problemsOf(loaded: Loaded): DocumentReport {
+  if ("problem" in loaded) return errorReport(loaded.target.path, loaded.problem);
+  const { errors, document } = loaded.plan;
+  return documentReport(loaded.target.path, [], { errors: errors.map((problem) => inFile(document.source, problem)) });
+}

@@ -1,0 +1,61 @@
+import { dirname, join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { BOOK_FILE } from "../book/config.js";
+import { ConfigFiles } from "../config/load.js";
+import { stampOf } from "../files/stamp.js";
+import { plural } from "../model/text.js";
+import type { Finished } from "../run/context.js";
+import { discover } from "../run/discover.js";
+import type { RunOptions } from "../run/options.js";
+import { selectedTargets } from "../run/suite.js";
+import type { Terminal } from "./terminal.js";
+
+const LOOK_EVERY = 250;
+
+type Runner = (options: RunOptions, onDocument: (finished: Finished) => void) => Promise<number>;
+
+/** Polls, because editors replace files in ways that file-system events miss, and new documents count too. */
+export async function watch(options: RunOptions, terminal: Terminal, runSome: Runner): Promise<number> {
+  /** For each document, the stamps that its files had when it last ran. */
+  const known = new Map<string, Map<string, string | undefined>>();
+  const remember = (path: string, files: string[]) => {
+    const stamps = known.get(path) ?? new Map<string, string | undefined>();
+    for (const file of files) stamps.set(file, stampOf(file)?.id);
+    known.set(path, stamps);
+  };
+  const hasChanged = (path: string, files: string[]) => {
+    const stamps = known.get(path);
+    return !stamps || [...stamps.keys(), ...files].some((file) => stamps.get(file) !== stampOf(file)?.id);
+  };
+
+  for (let isFirst = true; !terminal.signal.aborted; isFirst = false) {
+    const changed = [...watchedFiles(options)].filter(([path, files]) => hasChanged(path, files));
+    if (isFirst || changed.length > 0) {
+      for (const [path, files] of changed) {
+        known.delete(path);
+        remember(path, files);
+      }
+      const rerun = isFirst ? {} : { paths: changed.map(([path]) => path), chapters: undefined, shard: undefined };
+      await runSome(rerun, ({ loaded, report }) => {
+        // What the run itself rewrote is no change.
+        if (report)
+          remember(report.path, [...loaded.reads, ...(report.updated ?? []).filter((file) => file === report.path)]);
+      });
+      if (!terminal.signal.aborted) terminal.err.say(`\n Watching ${plural(known.size, "document")}; Ctrl-C stops.\n`);
+    }
+    await sleep(LOOK_EVERY, undefined, { signal: terminal.signal }).catch(() => undefined);
+  }
+  return 0;
+}
+
+/** Each document, with the files that decide how it runs. */
+function watchedFiles(options: RunOptions): Map<string, string[]> {
+  const configs = new ConfigFiles(options.configFile);
+  const entries = discover(options, configs).suites.flatMap((suite) =>
+    selectedTargets([suite]).map(({ path }) => {
+      const governing = [configs.pathFor(dirname(path)), suite.book && join(suite.book.root, BOOK_FILE)];
+      return [path, [path, ...governing.filter((file) => file !== undefined)]] as [string, string[]];
+    }),
+  );
+  return new Map(entries);
+}
