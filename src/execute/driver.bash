@@ -11,7 +11,7 @@ __mdrun_usual=$SHELLOPTS
 
 __mdrun_say() {
   # By path first, as a step may have closed every descriptor; then by descriptor, as it may have removed the path.
-  builtin printf '%s\n' "@TOKEN@ $1" >>@STATUS@ || builtin printf '%s\n' "@TOKEN@ $1"
+  [[ -p @STATUS@ ]] && builtin printf '%s\n' "@TOKEN@ $1" >>@STATUS@ || builtin printf '%s\n' "@TOKEN@ $1"
 }
 
 # __mdrun_begin FILE FLAGS [OPTION...]. The flags: c continues the last command, as in a terminal; x watches for
@@ -24,18 +24,19 @@ __mdrun_begin() {
   builtin shift 2
   builtin trap __mdrun_fatal EXIT
   builtin trap "$__mdrun_on_error" ERR
-  builtin trap "{ __mdrun_halt 124; } 2>/dev/null; $__mdrun_leave" VTALRM
+  # Inside a signal's trap bash does not know the line. So the first VTALRM lets ERR or DEBUG leave, and note it.
+  builtin trap '{ __mdrun_may_go_on unplaced || builtin return 1; __mdrun_halt 124 ""; } 2>/dev/null' VTALRM
   [[ $__mdrun_flags == *c* ]] && builtin set -- $__mdrun_left
-  [[ $__mdrun_flags == *x* ]] && builtin trap '{ __mdrun_watch_exec "$_"; } 2>/dev/null' DEBUG
+  [[ $__mdrun_flags == *x* ]] && builtin set -T && builtin trap '{ __mdrun_watch_exec "$_"; } 2>/dev/null' DEBUG
   builtin set -E
   for option in "$@"; do builtin set -o "$option"; done
   [[ $__mdrun_flags != *c* ]] || builtin return "$__mdrun_last"
 }
 
 __mdrun_end() {
-  builtin local status=$? option IFS=: left=$SHELLOPTS
+  builtin local status="$?" option IFS=: left="$SHELLOPTS"
   builtin set +aeuvx
-  builtin trap - ERR DEBUG RETURN
+  builtin trap - ERR DEBUG
   for option in $SHELLOPTS; do [[ :$__mdrun_usual: == *:$option:* ]] || builtin set +o "$option"; done
   builtin set -B
   builtin unset -f exec
@@ -44,7 +45,7 @@ __mdrun_end() {
   [[ $__mdrun_flags == *o* ]] || __mdrun_left=${left/:functrace/} __mdrun_last=$status
   builtin export -n __mdrun_{left,last,depth,stop,first,where,signal,code,cleanup,fresh,exited}
   [[ $__mdrun_code == "$status" ]] || __mdrun_where=
-  builtin local cleanup=${__mdrun_cleanup:+set}${__mdrun_fresh:+,fresh}${__mdrun_exited:+,exited}
+  builtin local cleanup="${__mdrun_cleanup:+set}${__mdrun_fresh:+,fresh}${__mdrun_exited:+,exited}"
   __mdrun_say "done $status where=$__mdrun_where first=$__mdrun_first signal=$__mdrun_signal job=$! cleanup=$cleanup"
 }
 
@@ -69,10 +70,12 @@ __mdrun_failed() {
   __mdrun_first=${__mdrun_first:-$1,$__mdrun_where}
 }
 
+# __mdrun_halt STATUS [SIGNAL]
 __mdrun_halt() {
   __mdrun_in_step && [[ -z $__mdrun_stop ]] || builtin return 0
   builtin set +evx -T
   __mdrun_locate "$1"
+  (($# == 1)) || __mdrun_where=
   __mdrun_stop=$1 __mdrun_signal=${2-}
   builtin trap "$__mdrun_on_error" ERR
   builtin trap "$__mdrun_leave" DEBUG
@@ -82,8 +85,9 @@ __mdrun_halt() {
 __mdrun_may_go_on() {
   [[ -n ${__mdrun_stop-} ]] || builtin return 0
   [[ ${BASHPID:-$BASH_SUBSHELL} == "$__mdrun_self" ]] || builtin exit "$__mdrun_stop"
-  ! __mdrun_in_step || builtin return 1
-  builtin trap - DEBUG
+  __mdrun_in_step || { builtin trap - DEBUG; builtin return 0; }
+  [[ -n $__mdrun_where$__mdrun_signal${1-} ]] || __mdrun_locate "$__mdrun_stop"
+  builtin return 1
 }
 
 __mdrun_errexit() {
@@ -104,7 +108,7 @@ __mdrun_on_error='{ __mdrun_failed $? || :; } 2>/dev/null; '$__mdrun_after_error
 
 exit() {
   {
-    builtin local __mdrun_with=${1-$?}
+    builtin local __mdrun_with="${1-$?}"
     builtin set +vx
     [[ $__mdrun_with =~ ^[-+]?[0-9]+$ ]] || __mdrun_with=2
     [[ $__mdrun_with == -* ]] || __mdrun_with=10#${__mdrun_with#+}
@@ -127,7 +131,7 @@ __mdrun_watch_exec() {
 # A step's EXIT and ERR traps must not replace the runner's. EXIT is stored; ERR is wrapped.
 trap() {
   {
-    builtin local __mdrun_options=$- __mdrun_name __mdrun_result=0
+    builtin local __mdrun_options="$-" __mdrun_name __mdrun_result=0
     builtin set +vx
   } 2>/dev/null
   [[ ${1-} != -- ]] || builtin shift
@@ -157,7 +161,7 @@ fi; $__mdrun_after_error" ERR
 }
 
 __mdrun_clean_up() {
-  builtin local action=$__mdrun_cleanup
+  builtin local action="$__mdrun_cleanup"
   __mdrun_cleanup= __mdrun_code=$1
   __mdrun_again && :
   builtin eval "$action"
@@ -166,8 +170,9 @@ __mdrun_clean_up() {
 # Some errors end a shell whatever it traps, such as an unset variable under `set -u`. A copy of the shell, forked
 # from inside the EXIT trap, then carries on with all its state but the table of jobs.
 __mdrun_fatal() {
-  { builtin local status=$? order; builtin set +evx; } >/dev/null 2>&1
+  { builtin local status="$?" order; builtin set +evx; } >/dev/null 2>&1
   [[ -n ${__mdrun_depth-} ]] || builtin return
+  [[ -p @STATUS@ ]] || builtin return
   command exec >>@STATUS@ 2>/dev/null
   __mdrun_stop=$status __mdrun_exited=1
   __mdrun_end

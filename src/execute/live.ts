@@ -11,8 +11,8 @@ export interface Reply {
   ending?: Ending;
 }
 
-/** How long a process gets to answer once all that it started is gone. */
-const LAST_CHANCE = 300;
+/** How often a process is told to stop, and how long it gets each time once all that it started is gone. */
+const [SIGNALS, PATIENCE] = [4, 100];
 
 /**
  * A process that lives across steps and takes orders: a shell, or an interpreter. It answers
@@ -67,9 +67,11 @@ export class LiveProcess {
           startedSince(all, this.pid ?? this.peer.owner.leader, start, processes.precision),
         );
       // The signal comes first, so that the shell does not go on to the step's next command.
-      if (this.pid && this.isAlive) await processes.signal([this.pid], "VTALRM");
-      await endStarted();
-      reply = await Promise.race([answered, sleep(LAST_CHANCE, undefined, { ref: false })]);
+      for (let tries = 0; !reply && tries < SIGNALS; tries++) {
+        if (this.pid && this.isAlive) await processes.signal([this.pid], "VTALRM");
+        await endStarted();
+        reply = await Promise.race([answered, sleep(PATIENCE)]);
+      }
       if (reply) await endStarted();
       else reply = await this.kill(endStarted);
     }

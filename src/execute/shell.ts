@@ -1,8 +1,7 @@
 import type { Line } from "../model/document.js";
 import { shellQuote } from "../model/text.js";
 import { Capture, type Budget } from "./capture.js";
-import bashDriver from "./driver.bash?raw";
-import shDriver from "./driver.sh?raw";
+import { DIALECTS } from "./dialects.js";
 import { LiveProcess, type Reply } from "./live.js";
 import type { Machine, Outlet } from "./machine.js";
 import type { Execution, Scripts } from "./scripts.js";
@@ -20,8 +19,7 @@ export interface ShellRequest {
   outlet?: Outlet;
 }
 
-/** Under `set -v`, bash prints the text of each trap that it runs. */
-const ECHOED_TRAP = /^(?:if |fi; )?\{ __mdrun_.*\n/gm;
+const EXEC = /(?:^|[;&|{)]|\b(?:then|else|do)\s)\s*exec\s/;
 
 /** One live shell. Its state outlasts `exit`, errexit, syntax errors and timeouts; the driver files show how. */
 export class Shell {
@@ -48,7 +46,7 @@ export class Shell {
         SCRATCH: machine.scratch,
         TOKEN: token,
       };
-      const template = machine.shell === "bash" ? bashDriver : shDriver;
+      const template = DIALECTS[machine.shell].driver;
       driver = machine.write(
         "driver",
         template.replace(/@([A-Z]+)@/g, (_, name: string) => shellQuote(values[name] ?? "")),
@@ -65,7 +63,7 @@ export class Shell {
   }
 
   async run(code: readonly Line[], budget: Budget, request: ShellRequest = {}): Promise<Execution> {
-    const usesExec = code.some(({ text }) => text.includes("exec"));
+    const usesExec = code.some(({ text }) => EXEC.test(text));
     const capture = new Capture(budget);
     const reply = await this.source(this.scripts.write("sh", code), usesExec, capture, request);
     const trap = reply.fields.cleanup ?? "";
@@ -129,7 +127,10 @@ export class Shell {
       const [file, stdout, stderr] = [path, outlet.stdout, outlet.stderr].map(shellQuote);
       const begin = ["__mdrun_begin", file, flags, ...(request.options ?? [])].join(" ");
       const streams = `</dev/null >${stdout} 2>${request.mergesStreams ? "&1" : stderr}`;
-      const reply = await live.order(`${begin} && \\:; \\. ${file} ${streams}; __mdrun_end`, capture);
+      const reply = await live.order(
+        `${begin} && \\:; ${DIALECTS[this.machine.shell].order(`${file} ${streams}`)}`,
+        capture,
+      );
       await outlet.flush();
       this.hasExitTrap = reply.fields.cleanup?.startsWith("set") ?? false;
       return reply;
@@ -145,12 +146,10 @@ export class Shell {
     request: ShellRequest,
   ): Execution {
     const { scripts } = this;
-    const { stdout, stderr } = capture.take();
-    const clean = (text: string) =>
-      scripts.translate(
-        text.includes("{ __mdrun_") ? text.replace(ECHOED_TRAP, "") : text,
-        request.asTerminal ?? false,
-      );
+    const { tidy } = DIALECTS[this.machine.shell];
+    const printed = capture.take();
+    const [stdout, stderr] = [tidy(printed.stdout), tidy(printed.stderr)];
+    const clean = (text: string) => scripts.translate(text, request.asTerminal ?? false);
     const where = scripts.locate(fields.where);
     const signal = budget.reason ? undefined : (ending?.signal ?? fields.signal);
     return {

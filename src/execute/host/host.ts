@@ -15,6 +15,7 @@ import { hostProcesses } from "./processes.js";
 // The agent outlives an mdrun that is killed outright: its input ends, and it cleans up in mdrun's place.
 const GUARD = `
 remove() { chmod -R u+rwx "$1"; rm -rf "$1"; }
+end() { kill -KILL "-$1"; kill -KILL $(grep -l "$2" /proc/[0-9]*/environ | cut -d/ -f3); }
 clean_up() {
   for kind in chore later; do
     n=0
@@ -91,7 +92,7 @@ export class Host implements Machine {
       status.flush();
       listener.exit(signal ? { status: 128 + constants.signals[signal], signal } : { status: code ?? 1 });
     });
-    const forget = child.pid ? this.ifKilled(`kill -KILL -${child.pid}`) : undefined;
+    const forget = child.pid ? this.ifKilled(`end ${child.pid} ${token}`) : undefined;
     return {
       owner: { leader: child.pid ?? -1, token },
       send: (line) => fs.writeSync(control, `${line}\n`),

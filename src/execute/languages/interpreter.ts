@@ -66,7 +66,7 @@ export class Interpreters {
     const { live, outlet } = running;
     const capture = new Capture(budget);
     outlet.sink = mergesStreams ? (_, bytes) => capture.sink("stdout", bytes) : capture.sink;
-    const { status, ending } = await live.order(
+    const { status, ending, fields } = await live.order(
       JSON.stringify({ ...prepared.order, mergesStreams, intervalsOutlast }),
       capture,
     );
@@ -74,11 +74,14 @@ export class Interpreters {
     outlet.sink = undefined;
     const { stdout, stderr } = capture.take();
     const { scripts } = shell;
+    const message = mergesStreams ? stdout : stderr;
+    const clues =
+      status === 0 ? [] : [scripts.locate(fields.where), scripts.blamedIn(message), importNamedIn(message, code)];
     return {
       status,
       stdout: scripts.translate(stdout, false),
       stderr: scripts.translate(stderr, false),
-      where: status === 0 ? [] : scripts.blamedIn(mergesStreams ? stdout : stderr),
+      where: clues.find(({ length }) => length > 0) ?? [],
       stopped: budget.reason,
       warning:
         ending && `${kernel.program} ended here, so later ${language} blocks start without the earlier ones' state`,
@@ -99,6 +102,14 @@ export class Interpreters {
     this.session.adopt({ close: () => live.close().then(() => outlet.flush().then(outlet.release, outlet.release)) });
     return { live, outlet };
   }
+}
+
+/** Node names the module that it cannot find, but not the line that imports it. */
+function importNamedIn(message: string, code: Line[]): Line[] {
+  const missing = /Cannot find (?:package|module) '([^']+)'/.exec(message.slice(-65536))?.[1];
+  const imported = ({ text }: Line) => /\b(?:from|import)\W*["'](?:\.+\/)*([^"']+)/.exec(text)?.[1];
+  const isMissing = (name?: string) => !!name && !!missing && (name.startsWith(missing) || missing.endsWith(name));
+  return code.filter((line) => isMissing(imported(line))).slice(0, 1);
 }
 
 /** Shell code that runs one block as a whole program, or the failure if it cannot be compiled. */

@@ -59,7 +59,8 @@ function divide(whole: Execution, members: Action[], mark: string): Execution[] 
     outputs[running] = (outputs[running] ?? "") + rest[at + 1];
   }
   // An error in a block that was never reached is the compiler's, so nothing ran.
-  const blamed = members.findIndex((member) => codeOf(member).some((line) => line === whole.where[0]));
+  const line = whole.where[0]?.line ?? 0;
+  const blamed = members.findIndex(({ block: { span } }) => span.start <= line && line <= span.end);
   const didNotCompile = blamed > running;
   const last = didNotCompile ? blamed : running;
   const failed = whole.status !== 0 || whole.error !== undefined;

@@ -58,10 +58,11 @@
   }
 
   function print(error) {
-    const isKernels = /^\s+at (.*\[eval\]|.*node:internal\/).*?( \{)?$/;
+    const isKernels = (line) =>
+      /^\s+at /.test(line) && (/\[eval\]|node:internal/.test(line) || line.includes(settings.hooks));
     const lines = inspect(error).split("\n");
     process_.stderr.write(
-      `${lines.flatMap((line) => (isKernels.test(line) ? (line.endsWith("{") ? "{" : []) : line)).join("\n")}\n`,
+      `${lines.flatMap((line) => (isKernels(line) ? (line.endsWith("{") ? "{" : []) : line)).join("\n")}\n`,
     );
   }
 
@@ -79,18 +80,18 @@
   const timers = new Set();
   let current;
 
-  function finish(status) {
+  function finish(status, where = "") {
     if (!current) return;
     current = undefined;
     process_.exitCode = undefined;
     control.ref();
-    say(`done ${status & 255}`);
+    say(`done ${status & 255} where=${where}`);
   }
 
   /** Ends a block early. A script's timers would die with it. */
-  function abort(status) {
+  function abort(status, where) {
     for (const timer of timers) clearTimeout(timer);
-    finish(status);
+    finish(status, where);
   }
 
   function fail(error) {
@@ -100,7 +101,7 @@
   }
 
   process.exit = (status) => {
-    abort(Number(status ?? process_.exitCode ?? 0));
+    abort(Number(status ?? process_.exitCode ?? 0), new Error().stack.match(/(?<=\/)\d+\.\w+:\d+/g)?.join());
     throw EXIT;
   };
   process.on("uncaughtException", (error) => process_.listenerCount("uncaughtException") > 1 || fail(error));

@@ -1,0 +1,58 @@
+import fs from "node:fs";
+import { expect, test } from "vitest";
+import { fence, runbook } from "../support/markdown.js";
+import { project } from "../support/project.js";
+
+const TOKEN = 'made-up-"9f8e7d6c';
+const HALF = "9f8e";
+const config = { "mdproof.json": { secrets: ["TOKEN", "FETCHED"] } };
+const env = { TOKEN };
+
+test("no report, artifact or snapshot holds a secret, however it was printed", async () => {
+  const p = project({
+    ...config,
+    "a-proof.md": runbook(
+      ['printf %s "${TOKEN:0:10}"; sleep 0.2; echo "${TOKEN:10}"', "snapshot: s", "Not made"],
+      ['printf "%s\\033[1m%s" "${TOKEN:0:10}" "${TOKEN:10}"', "nothing"],
+      ["node -p 'JSON.stringify({t: process.env.TOKEN})'", "jq: .t == 1", "jq: .t[0]", "jq: .t + 1"],
+      ['head -c 524275 /dev/zero | tr "\\0" x; echo "$TOKEN"; seq 200000', "nothing"],
+      [
+        'FETCHED=$(echo 9f8e | sed s/$/-fetched/ | rev | rev); set -x; : $FETCHED "$TOKEN"; false'.replace(
+          "9f8e",
+          "9f''8e",
+        ),
+      ],
+    ),
+  });
+  const reports = ["json", "junit", "tap", "html", "github", "plain"].flatMap((format) => [
+    "--report",
+    `${format}=out/${format}`,
+  ]);
+  const { all } = await p.expect(
+    1,
+    [
+      ...reports,
+      "-vv",
+      "--keep-failed-artifacts",
+      "--print-step-script",
+      "--teardown",
+      'echo "$TOKEN"; false',
+      "a-proof.md",
+    ],
+    { env },
+  );
+  const folders = [p.path("out"), p.path("__snapshots__"), JSON.parse(p.read("out/json"))[0].artifact_dir];
+  const written = folders.flatMap((folder) =>
+    fs.readdirSync(folder).map((name) => fs.readFileSync(`${folder}/${name}`, "utf8")),
+  );
+  expect(written.length).toBeGreaterThan(20);
+  for (const text of [all, ...written]) expect(text.includes(HALF) || text.includes("made-up")).toBe(false);
+  expect(all).toContain("***");
+});
+
+test("--update writes a wildcard for a secret, also on a line that needs escaping", async () => {
+  const p = project({ ...config, "doc.md": fence("console", '$ echo "token $TOKEN"; echo "$ $TOKEN"', "old") });
+  await p.expect(0, "--update doc.md", { env });
+  expect(p.read("doc.md")).toContain("\ntoken [..]\n\\x24 [..] (esc)\n");
+  await p.expect(0, "doc.md", { env: { TOKEN: "another" } });
+});
