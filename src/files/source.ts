@@ -31,9 +31,10 @@ export function decodeSource(input: string | Uint8Array, path: string): Source {
   const encoding = detectEncoding(bytes, path);
   const text = decode(bytes, encoding);
   const bom = text.startsWith("\ufeff");
-  const parts = text.slice(bom ? 1 : 0).split(/(\r\n|\r|\n)/);
-  const lines = parts.filter((_, index) => index % 2 === 0);
-  const ends = [...parts.filter((_, index) => index % 2 === 1), ""];
+  const hasCr = text.includes("\r");
+  const lines = text.slice(bom ? 1 : 0).split(hasCr ? /\r\n|\r|\n/ : "\n");
+  const ends = hasCr ? (text.match(/\r\n|\r|\n/g) ?? []) : Array<string>(lines.length - 1).fill("\n");
+  ends.push("");
   return { path, lines, ends, encoding, bom };
 }
 

@@ -6,7 +6,7 @@ import { endsWithExpectedLabel, readBullets } from "./bullets.js";
 import { readDirective, type Directive } from "./directives.js";
 import { FENCE_LINE, readFence, type FencedCode, type Text } from "./fences.js";
 import { heredocAtClose, mendHeredoc, mendInternalSection } from "./menders.js";
-import { parseTree, type Node } from "./tree.js";
+import { parseTree, type Mender, type Node } from "./tree.js";
 
 /** The things in a document that matter to mdrun, in order, whatever lists and quotes they stand in. */
 export type Item =
@@ -41,12 +41,12 @@ export function readOutline(text: Text, { fencesInHeredocs }: { fencesInHeredocs
 
 function outline(text: Text, fencesInHeredocs: boolean, enclosing: FencedCode["fence"][]): Item[] {
   const walk: Walk = { text, items: [], internalSections: [], enclosing: enclosing.at(-1) };
-  const roots = parseTree(text.lines, text.firstLine, (node, lines) => {
+  const mend: Mender = (node, lines) => {
     const end = mendInternalSection(node, lines, text.firstLine);
     if (end !== undefined) walk.internalSections.push({ start: node.start, end });
     return end !== undefined || (fencesInHeredocs && mendHeredoc(node, lines, text));
-  });
-  walkSiblings(roots, walk);
+  };
+  walkSiblings(parseTree(text.lines, text.firstLine, mend, endsWithExpectedLabel), walk);
   return walk.items.flatMap((item) => {
     if (item.kind !== "block" || item.block.language !== "admonish" || enclosing.length >= DEEPEST_ADMONISH)
       return item;

@@ -2,6 +2,7 @@ import type { Nodes, Root } from "mdast";
 import remarkParse from "remark-parse";
 import { unified } from "unified";
 import { InputError } from "../model/errors.js";
+import { endOfProse } from "./prose.js";
 
 /** What mdrun keeps of remark's block nodes. */
 export interface Node {
@@ -22,6 +23,7 @@ export type Mender = (node: Node, lines: string[]) => boolean;
 
 const DEEPEST = 64;
 const PIECE_LINES = 200;
+const LEAVES = new Set(["paragraph", "code", "html"]);
 const CONTAINER = String.raw`[ \t]*(?:>|(?:[-+*]|\d{1,9}[.)])[ \t])`;
 const TOO_DEEP = new RegExp(`^(?:${CONTAINER}){${DEEPEST + 1}}`);
 const TOO_DEEP_MESSAGE = `lists and quotes nest deeper than the limit of ${DEEPEST}; flatten them`;
@@ -40,24 +42,68 @@ const processor = unified()
 /**
  * Parses in pieces, because remark's time grows faster than its input. A piece's last node may be cut short,
  * so the next piece starts over from it. A long list can therefore come back as several.
+ * `mayMatter` says of a node that the plain prose after it must be parsed too.
  */
-export function parseTree(original: readonly string[], firstLine: number, mend: Mender): Node[] {
+export function parseTree(
+  original: readonly string[],
+  firstLine: number,
+  mend: Mender,
+  mayMatter: (node: Node) => boolean,
+): Node[] {
   const lines = original.map(flattenExcessNesting);
   const roots: Node[] = [];
-  let [from, size] = [0, PIECE_LINES];
+  let [from, size, skipsProse] = [0, PIECE_LINES, true];
   while (from < lines.length) {
+    const resume = skipsProse ? endOfProse(lines, from) : from;
+    if (resume > from) roots.push(emptyParagraph(from + firstLine));
+    from = resume;
     const to = Math.min(from + size, lines.length);
-    const tree = processor.parse(lines.slice(from, to).join("\n"));
-    const nodes = tree.children.map((node) => convert(node, from + firstLine - 1, 0));
-    let next = to < lines.length ? (dropUnfinished(nodes) ?? to + firstLine) - firstLine : to;
+    let nodes = parseLines(lines.slice(from, to), from + firstLine);
+    let next = to;
+    const [first] = nodes;
+    if (to < lines.length && first?.start === from + firstLine && nodes.length === 1 && LEAVES.has(first.type)) {
+      nodes = [readLongLeaf(first, lines, firstLine)];
+      next = first.end - firstLine + 1;
+    } else if (to < lines.length) next = (dropUnfinished(nodes) ?? to + firstLine) - firstLine;
     const mended = nodes.findIndex((node) => visit(node, (inner) => mend(inner, lines)));
     if (mended >= 0) next = (nodes.splice(mended)[0]?.start ?? firstLine) - firstLine;
-    for (const node of nodes) roots.push(node);
+    for (const node of nodes) {
+      roots.push(node);
+      if (node.type !== "list" && node.type !== "html") skipsProse = !mayMatter(node);
+    }
     if (next > from) size = PIECE_LINES;
     else if (mended < 0) size *= 4;
     from = next;
   }
   return roots;
+}
+
+function parseLines(lines: string[], firstLine: number): Node[] {
+  return processor.parse(lines.join("\n")).children.map((node) => convert(node, firstLine - 1, 0));
+}
+
+/** Finds the end of a node that outgrows its piece. Its first line alone puts remark in the state to read on from. */
+function readLongLeaf(leaf: Node, lines: string[], firstLine: number): Node {
+  const opening = lines[leaf.start - firstLine] ?? "";
+  const isFenced = leaf.type === "code" && /^ {0,3}[`~]/.test(opening);
+  const values = isFenced ? [] : [opening];
+  for (let row = leaf.start - firstLine + 1; row < lines.length; row += PIECE_LINES) {
+    const piece = lines.slice(row, row + PIECE_LINES);
+    // A last line of text shows whether the node was still open, also after blank lines.
+    const probe = row + piece.length < lines.length ? ["x"] : [];
+    const [part = leaf] = parseLines([opening, ...piece, ...probe], row + firstLine - 1);
+    const isOpen = part.end === row + firstLine + piece.length;
+    const own = part.value.split("\n").slice(isFenced ? 0 : 1, isOpen ? -1 : undefined);
+    if (part.value !== "" || part.end > row + firstLine) values.push(...own);
+    Object.assign(leaf, { type: part.type, depth: part.depth, end: part.end });
+    if (!isOpen) break;
+  }
+  leaf.value = values.join("\n");
+  return leaf;
+}
+
+function emptyParagraph(line: number): Node {
+  return { type: "paragraph", start: line, end: line, column: 0, value: "", depth: 0, children: [] };
 }
 
 /** For a short text whose links matter. */

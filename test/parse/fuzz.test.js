@@ -124,6 +124,60 @@ test("parsing in pieces finds the fences that remark finds in the whole", () => 
   );
 });
 
+test("long stretches, which are skipped or read on in pieces, change no block and no bullet", () => {
+  const one = fc.constantFrom(
+    "```sh",
+    "```",
+    "  ```",
+    "<!--",
+    "-->",
+    "<div>",
+    "",
+    "",
+    "text",
+    "- item",
+    "    code",
+    "===",
+    "Expected:",
+  );
+  const filler = fc.array(
+    fc.constantFrom("", "", "text", "- item", "  more", "  - inner", "2. item", "> quote", "    code", "# h"),
+    { minLength: 1, maxLength: 3 },
+  );
+  const stretch = fc
+    .tuple(filler, fc.integer({ min: 190, max: 410 }))
+    .map(([lines, length]) => Array.from({ length }, (_, at) => lines[at % lines.length]).join("\n"));
+  const codeIn = (node, text) =>
+    node.type === "code"
+      ? text[node.position.start.offset] === "`"
+        ? [node]
+        : []
+      : (node.children ?? []).flatMap((child) => codeIn(child, text));
+  holds(
+    fc.property(
+      fc.array(fc.oneof({ weight: 3, arbitrary: one }, stretch), { minLength: 4, maxLength: 12 }),
+      (parts) => {
+        const text = parts.join("\n");
+        const whole = codeIn(unified().use(remarkParse).parse(text), text).map(({ position, value }) => [
+          position.start.line,
+          value.trimEnd(),
+        ]);
+        expect(
+          documentOf(text).blocks.map(({ span, body }) => [
+            span.start,
+            body
+              .map((line) => line.text)
+              .join("\n")
+              .trimEnd(),
+          ]),
+        ).toEqual(whole);
+      },
+    ),
+    80,
+  );
+  expect(documentOf(`~~~sh\n~~~\nExpected:\n${"- x\n".repeat(900)}`).blocks[0].bullets).toHaveLength(900);
+});
+
 test("durations", () => {
   holds(
     fc.property(
