@@ -3,12 +3,12 @@ import { fits, type Output, type Pattern } from "./patterns.js";
 /** A pattern that stays, a pattern that goes, or a row of the output that no pattern took. */
 export type Pairing = { kind: "kept" | "missing"; pattern: Pattern } | { kind: "extra"; row: number };
 
-const MOST_CELLS = 4_000_000;
+const [MOST_ROWS, MOST_CELLS] = [100_000, 4_000_000];
 // Changing a line is cheaper than dropping it, or a `...` above would swallow its successor and the check be lost.
 const [CHANGE, DROP, ADD] = [2, 3, 3];
 
-/** The smallest edit that makes the patterns match the output. */
-export function align(patterns: Pattern[], output: Output): Pairing[] {
+/** The smallest edit that makes the patterns match the output. For display, `mostExtra` bounds its length. */
+export function align(patterns: Pattern[], output: Output, mostExtra = Infinity): Pairing[] {
   const isPlainFit = (pattern: Pattern | undefined, row: number) =>
     !!pattern && !pattern.optional && !pattern.repeats && fits(pattern, output, row);
   const shorter = Math.min(patterns.length, output.lines.length);
@@ -18,10 +18,10 @@ export function align(patterns: Pattern[], output: Output): Pairing[] {
   const kept = (pattern: Pattern): Pairing => ({ kind: "kept", pattern });
   const middle = patterns.slice(head, patterns.length - tail);
   const rows = output.lines.length - head - tail;
-  const edit = (middle.length + 1) * (rows + 1) > MOST_CELLS ? greedyEdit : smallestEdit;
+  const edit = rows > MOST_ROWS || (middle.length + 1) * (rows + 1) > MOST_CELLS ? greedyEdit : smallestEdit;
   return [
     ...patterns.slice(0, head).map(kept),
-    ...edit(middle, output, head, rows),
+    ...edit(middle, output, head, rows, mostExtra),
     ...patterns.slice(patterns.length - tail).map(kept),
   ];
 }
@@ -65,7 +65,7 @@ function smallestEdit(patterns: Pattern[], output: Output, first: number, rows: 
 }
 
 /** For texts too large to compare in full: each pattern looks a little way ahead, or after `...` all the way. */
-function greedyEdit(patterns: Pattern[], output: Output, first: number, rows: number): Pairing[] {
+function greedyEdit(patterns: Pattern[], output: Output, first: number, rows: number, mostExtra: number): Pairing[] {
   const pairings: Pairing[] = [];
   const end = first + rows;
   let [row, looksLeft] = [first, MOST_CELLS + rows];
@@ -83,6 +83,7 @@ function greedyEdit(patterns: Pattern[], output: Output, first: number, rows: nu
       row = found + 1;
     }
   }
-  for (; row < end && !patterns.at(-1)?.isGap; row++) pairings.push({ kind: "extra", row });
+  const last = patterns.at(-1)?.isGap ? row : Math.min(end, row + mostExtra);
+  for (; row < last; row++) pairings.push({ kind: "extra", row });
   return pairings;
 }

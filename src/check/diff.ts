@@ -3,7 +3,7 @@ import { align, type Pairing } from "./align.js";
 import { Output } from "./patterns.js";
 
 const CONTEXT = 3;
-const MOST_LINES = 60;
+export const MOST_LINES = 60;
 const LONGEST_LINE = 400;
 
 /** `-` marks what the document expects and `+` what was printed. */
@@ -30,7 +30,7 @@ export function formatDiff(
     if (endsChange) lines.push(...added.splice(0));
   }
   if (lines.at(-1) === "  ⋮") lines.pop();
-  if (index < pairings.length) lines.push(`  ⋮ ${pairings.length - index} more lines`);
+  if (index < pairings.length) lines.push("  ⋮ and more");
   return lines.join("\n");
 }
 
@@ -40,6 +40,7 @@ export function diffTexts(expected: string, actual: string): string {
   const pairings = align(
     before.lines.map((text) => ({ text, source: { text, line: 0 } })),
     after,
+    MOST_LINES + 1,
   );
   if (pairings.every(({ kind }) => kind === "kept")) return "  they differ only in white space or colour codes";
   return formatDiff(pairings, (row) => after.lines[row] ?? "");

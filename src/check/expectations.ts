@@ -1,8 +1,9 @@
+import { LARGEST_DOCUMENT } from "../files/source.js";
 import { expectedLines, shownOutput, type Correction, type Expectation } from "../model/check.js";
 import { textOf, type Block, type Line } from "../model/document.js";
 import { align, type Pairing } from "./align.js";
 import type { CheckContext, Verdict } from "./context.js";
-import { formatDiff } from "./diff.js";
+import { formatDiff, MOST_LINES } from "./diff.js";
 import { matches } from "./match.js";
 import { Output, readPatterns } from "./patterns.js";
 import { recordLine } from "./record.js";
@@ -36,16 +37,22 @@ export function checkTranscript(check: Of<"transcript">, context: CheckContext):
   const output = command.output.length > 0 || exact ? compare(check, stdout, context) : { matched: true };
   const wanted = command.status?.code ?? 0;
   if (!checksStatus || status === wanted) return output;
-  if (context.updates) return { matched: true, correction: { ...output.correction, target: check, status } };
+  if (context.updates && output.matched)
+    return { matched: true, correction: { ...output.correction, target: check, status } };
   const detail = [`the status was ${status}, not ${wanted}`, output.detail].filter(Boolean).join(", and ");
   return { matched: false, detail, line: check.line };
 }
 
 /** The output block that `--append-output` adds after a block, unless it printed nothing. */
 export function newOutputBlock(block: Block, context: CheckContext): Correction | undefined {
+  if (!fitsInDocument(shownOutput(context.outcome))) return undefined;
   const target = { kind: "append", block } as const;
   const lines = new Output(shownOutput(context.outcome)).lines.map((line) => recordLine(line, target, context));
   return lines.length > 0 ? { target, lines } : undefined;
+}
+
+function fitsInDocument(output: string): boolean {
+  return output.length < LARGEST_DOCUMENT;
 }
 
 function fitsText(expected: Line[], text: string): boolean {
@@ -56,9 +63,10 @@ function compare(target: Expectation & { line: number }, text: string, context: 
   const patterns = readPatterns(expectedLines(target));
   const output = new Output(text);
   if (matches(patterns, output)) return { matched: true };
-  const pairings = align(patterns, output);
+  const updates = context.updates && fitsInDocument(text);
+  const pairings = align(patterns, output, updates ? Infinity : MOST_LINES + 1);
   const actual = (row: number) => output.lines[row] ?? "";
-  if (!context.updates) {
+  if (!updates) {
     const diff = formatDiff(pairings, actual, (line) => context.secrets.mask(line));
     return {
       matched: false,

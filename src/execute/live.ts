@@ -70,7 +70,7 @@ export class LiveProcess {
       for (let tries = 0; !reply && tries < SIGNALS; tries++) {
         if (this.pid && this.isAlive) await processes.signal([this.pid], "VTALRM");
         await endStarted();
-        reply = await Promise.race([answered, sleep(PATIENCE)]);
+        reply = await Promise.race([answered, sleep(PATIENCE, undefined)]);
       }
       if (reply) await endStarted();
       else reply = await this.kill(endStarted);

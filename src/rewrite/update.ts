@@ -1,8 +1,9 @@
-import { encodeSource, readSource } from "../files/source.js";
+import { encodeSource, LARGEST_DOCUMENT, readSource } from "../files/source.js";
 import { writeAtomically } from "../files/write.js";
 import { expectedLines, type Correction } from "../model/check.js";
 import { originOf, type Block, type Line, type Source } from "../model/document.js";
 import { InputError } from "../model/errors.js";
+import { formatSize } from "../model/units.js";
 import { Edits } from "./edits.js";
 import { addOutputBlock, growFence } from "./fences.js";
 
@@ -18,7 +19,11 @@ export function updateFile(source: Source, original: Source, corrections: Correc
   if (!encodeSource(readSource(original.path)).equals(encodeSource(original))) {
     throw new InputError("this file changed during the run, so it was not updated; run again");
   }
-  writeAtomically(original.path, encodeSource(edits.apply(original)));
+  const updated = encodeSource(edits.apply(original));
+  if (updated.length > LARGEST_DOCUMENT) {
+    throw new InputError(`updating would take this file over the limit of ${formatSize(LARGEST_DOCUMENT)}; print less`);
+  }
+  writeAtomically(original.path, updated);
 }
 
 function editsFor(source: Source, corrections: Correction[]): Edits {

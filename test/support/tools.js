@@ -3,10 +3,13 @@ import { join } from "node:path";
 
 /** True where tests that need these programs must skip. In CI a missing one is an error. */
 export function lacks(...programs) {
-  const missing = programs.filter(
-    (program) => !process.env.PATH.split(":").some((folder) => existsSync(join(folder, program))),
-  );
-  return skipFor(missing.join(", "));
+  return skipFor(programs.filter((program) => !pathOf(program)).join(", "));
+}
+
+export function pathOf(program) {
+  return process.env.PATH.split(":")
+    .map((folder) => join(folder, program))
+    .find(existsSync);
 }
 
 export function lacksEngine() {
