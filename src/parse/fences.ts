@@ -1,5 +1,5 @@
 import type { Fence, Line, Span } from "../model/document.js";
-import type { Node } from "./tree.js";
+import type { Node } from "./remark.js";
 
 export interface FencedCode {
   span: Span;

@@ -1,7 +1,7 @@
 import { isShell } from "../model/languages.js";
 import { FENCE_LINE, readFence, type FencedCode, type Text } from "./fences.js";
 import { openHeredoc } from "./heredocs.js";
-import type { Node } from "./tree.js";
+import type { Node } from "./remark.js";
 
 // Two syntaxes depart from CommonMark. Each is handled by disguising lines and letting remark read them again.
 

@@ -6,7 +6,8 @@ import { endsWithExpectedLabel, readBullets } from "./bullets.js";
 import { readDirective, type Directive } from "./directives.js";
 import { FENCE_LINE, readFence, type FencedCode, type Text } from "./fences.js";
 import { heredocAtClose, mendHeredoc, mendInternalSection } from "./menders.js";
-import { parseTree, type Mender, type Node } from "./tree.js";
+import type { Node } from "./remark.js";
+import { parseTree, type Mender } from "./tree.js";
 
 /** The things in a document that matter to mdrun, in order, whatever lists and quotes they stand in. */
 export type Item =

@@ -1,43 +1,12 @@
-import type { Nodes, Root } from "mdast";
-import remarkParse from "remark-parse";
-import { unified } from "unified";
-import { InputError } from "../model/errors.js";
 import { endOfProse } from "./prose.js";
-
-/** What mdrun keeps of remark's block nodes. */
-export interface Node {
-  type: Nodes["type"];
-  start: number;
-  end: number;
-  /** Where the node starts in its first line, from 0. */
-  column: number;
-  /** The source text of a paragraph, heading, code block or HTML block. */
-  value: string;
-  /** A heading's level. */
-  depth: number;
-  children: Node[];
-}
+import { flattenExcessNesting, parseBlocks, type Node } from "./remark.js";
+import { parseByShape } from "./shapes.js";
 
 /** May change `lines` at or after the node, and then returns true to have them read again. */
 export type Mender = (node: Node, lines: string[]) => boolean;
 
-const DEEPEST = 64;
 const PIECE_LINES = 200;
 const LEAVES = new Set(["paragraph", "code", "html"]);
-const CONTAINER = String.raw`[ \t]*(?:>|(?:[-+*]|\d{1,9}[.)])[ \t])`;
-const TOO_DEEP = new RegExp(`^(?:${CONTAINER}){${DEEPEST + 1}}`);
-const TOO_DEEP_MESSAGE = `lists and quotes nest deeper than the limit of ${DEEPEST}; flatten them`;
-const THEMATIC_BREAK = /^[-*_ \t]*$/;
-
-// Text is wanted as it was typed, and inline parsing is a large part of remark's time.
-const INLINE_CONSTRUCTS = [
-  ...["attention", "autolink", "characterEscape", "characterReference", "codeText", "definition"],
-  ...["hardBreakEscape", "htmlText", "labelEnd", "labelStartImage", "labelStartLink"],
-];
-const processor = unified()
-  .use(remarkParse)
-  .data("micromarkExtensions", [{ disable: { null: INLINE_CONSTRUCTS } }])
-  .freeze();
 
 /**
  * Parses in pieces, because remark's time grows faster than its input. A piece's last node may be cut short,
@@ -58,7 +27,7 @@ export function parseTree(
     if (resume > from) roots.push(emptyParagraph(from + firstLine));
     from = resume;
     const to = Math.min(from + size, lines.length);
-    let nodes = parseLines(lines.slice(from, to), from + firstLine);
+    let nodes = parseByShape(lines.slice(from, to), from + firstLine);
     let next = to;
     const [first] = nodes;
     if (to < lines.length && first?.start === from + firstLine && nodes.length === 1 && LEAVES.has(first.type)) {
@@ -78,10 +47,6 @@ export function parseTree(
   return roots;
 }
 
-function parseLines(lines: string[], firstLine: number): Node[] {
-  return processor.parse(lines.join("\n")).children.map((node) => convert(node, firstLine - 1, 0));
-}
-
 /** Finds the end of a node that outgrows its piece. Its first line alone puts remark in the state to read on from. */
 function readLongLeaf(leaf: Node, lines: string[], firstLine: number): Node {
   const opening = lines[leaf.start - firstLine] ?? "";
@@ -91,7 +56,7 @@ function readLongLeaf(leaf: Node, lines: string[], firstLine: number): Node {
     const piece = lines.slice(row, row + PIECE_LINES);
     // A last line of text shows whether the node was still open, also after blank lines.
     const probe = row + piece.length < lines.length ? ["x"] : [];
-    const [part = leaf] = parseLines([opening, ...piece, ...probe], row + firstLine - 1);
+    const [part = leaf] = parseBlocks([opening, ...piece, ...probe], row + firstLine - 1);
     const isOpen = part.end === row + firstLine + piece.length;
     const own = part.value.split("\n").slice(isFenced ? 0 : 1, isOpen ? -1 : undefined);
     if (part.value !== "" || part.end > row + firstLine) values.push(...own);
@@ -106,13 +71,6 @@ function emptyParagraph(line: number): Node {
   return { type: "paragraph", start: line, end: line, column: 0, value: "", depth: 0, children: [] };
 }
 
-/** For a short text whose links matter. */
-export function parseWithLinks(text: string, path: string): Root {
-  const row = text.split("\n").findIndex((line) => TOO_DEEP.test(line));
-  if (row >= 0) throw new InputError(TOO_DEEP_MESSAGE, row + 1, path);
-  return unified().use(remarkParse).parse(text);
-}
-
 function visit(node: Node, found: (node: Node) => boolean): boolean {
   return found(node) || node.children.some((child) => visit(child, found));
 }
@@ -121,34 +79,4 @@ function visit(node: Node, found: (node: Node) => boolean): boolean {
 function dropUnfinished(nodes: Node[]): number | undefined {
   const last = nodes.at(-1);
   return (last?.type === "list" && last.children.length > 1 ? last.children : nodes).pop()?.start;
-}
-
-/** Spares remark thousands of containers on one line. The line keeps its length, as it may be code. */
-function flattenExcessNesting(line: string): string {
-  if (line.length <= DEEPEST) return line;
-  const [kept] = TOO_DEEP.exec(line) ?? [];
-  return kept === undefined || THEMATIC_BREAK.test(line) ? line : kept.padEnd(line.length, "x");
-}
-
-function convert(node: Nodes, offset: number, nesting: number): Node {
-  const { start = { line: 1, column: 1 }, end = start } = node.position ?? {};
-  const nests = node.type === "blockquote" || node.type === "listItem";
-  if (nests && nesting >= DEEPEST) {
-    throw new InputError(TOO_DEEP_MESSAGE, start.line + offset);
-  }
-  const isText = node.type === "paragraph" || node.type === "heading";
-  const children: Nodes[] = "children" in node ? node.children : [];
-  return {
-    type: node.type,
-    start: start.line + offset,
-    end: end.line + offset,
-    column: start.column - 1,
-    value: isText ? children.map(rawText).join("") : "value" in node ? node.value : "",
-    depth: node.type === "heading" ? node.depth : 0,
-    children: isText ? [] : children.map((child) => convert(child, offset, nesting + Number(nests))),
-  };
-}
-
-function rawText(node: Nodes): string {
-  return "value" in node ? node.value : "\n";
 }

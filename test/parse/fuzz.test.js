@@ -7,6 +7,8 @@ import { parse } from "../../src/index.ts";
 import { fromBytes, toBytes } from "../../src/model/text.ts";
 import { parseDuration } from "../../src/model/units.ts";
 import { parseDocument } from "../../src/parse/document.ts";
+import { parseBlocks } from "../../src/parse/remark.ts";
+import { parseByShape } from "../../src/parse/shapes.ts";
 import { holds, textOf } from "../support/property.js";
 
 const documentOf = (text) => parseDocument(decodeSource(text, "doc.md"));
@@ -121,6 +123,56 @@ test("parsing in pieces finds the fences that remark finds in the whole", () => 
       );
     }),
     60,
+  );
+});
+
+test("parsing by shape gives the nodes that remark gives for the words themselves", () => {
+  const lead = textOf(["> ", ">", "- ", "* ", " ", "    ", "1. ", "12) ", "\t", "## "], 2);
+  const rest = fc.oneof(
+    fc.constant(""),
+    fc.constantFrom("```", "~~~ a", "---", "<!--", "<?", "<pre>", "<div>"),
+    textOf(
+      [
+        "a",
+        "é",
+        "1",
+        ".",
+        " ",
+        "\t",
+        "#",
+        "*",
+        "**",
+        "-->",
+        "?>",
+        "</pre>",
+        "`",
+        "\\",
+        "&amp;",
+        "\ue0000\ue000",
+        "\ufeff",
+        "\u00a0",
+      ],
+      5,
+    ),
+  );
+  const line = fc.oneof(
+    fc.constant(""),
+    rest,
+    fc.tuple(lead, rest).map((parts) => parts.join("")),
+  );
+  const flat = (nodes) =>
+    nodes.flatMap(({ children, end, ...node }) => [
+      ...(node.type === "list" ? [] : [{ ...node, value: node.value.trimEnd() }]),
+      ...flat(children),
+    ]);
+  holds(
+    fc.property(fc.array(line, { maxLength: 12 }), (lines) => {
+      const whole = parseBlocks(lines, 5);
+      // Against CommonMark, remark lets no empty item or "2." start a list after indented code and a blank line.
+      fc.pre(!whole.slice(0, -1).some(({ type, start }) => type === "code" && /^\s/.test(lines[start - 5])));
+      expect(flat(parseByShape(lines, 5))).toEqual(flat(whole));
+    }),
+    3000,
   );
 });
 
