@@ -9,6 +9,22 @@ const require = createRequire(import.meta.url);
 // These load files of their own, so they cannot be bundled.
 const external = ["dockerode", "esbuild", "jq-wasm"];
 
+// Few runs need these, so each is a file of its own that the others do not pay for at start-up.
+const lazy =
+  /^(acorn|diff|execa|hast-util-to-html|ignore|jsonc-parser|junit-report-builder|mdast-util-to-hast|picomatch|re2js|remark-gfm|smol-toml|tinyglobby|yaml)$/;
+const lazyUsed = new Set();
+
+const lazyFiles = {
+  name: "lazy",
+  setup(bundler) {
+    bundler.onResolve({ filter: lazy }, ({ path, importer }) => {
+      if (!importer.startsWith(resolve("src"))) return undefined;
+      lazyUsed.add(path);
+      return { path: `./vendor/${path}.cjs`, external: true };
+    });
+  },
+};
+
 const rawText = {
   name: "raw",
   setup(bundler) {
@@ -35,7 +51,7 @@ async function bundle(entry, outfile) {
     supported: { "dynamic-import": false },
     minify: true,
     legalComments: "none",
-    plugins: [rawText],
+    plugins: [rawText, lazyFiles],
     logLevel: "warning",
     metafile: true,
     write: false,
@@ -59,12 +75,13 @@ function licences(inputs) {
 const node = (...args) => execFileSync(process.execPath, args, { stdio: ["ignore", "ignore", "inherit"] });
 
 fs.rmSync("dist", { recursive: true, force: true });
-fs.mkdirSync("dist");
+fs.mkdirSync("dist/vendor", { recursive: true });
 const [inputs] = await Promise.all([
   bundle("src/cli/main.ts", "dist/cli.cjs"),
   bundle("src/index.ts", "dist/library.cjs"),
 ]);
-fs.writeFileSync("dist/LICENSES.txt", licences(inputs).join(`\n${"-".repeat(80)}\n`));
+const vendored = await Promise.all([...lazyUsed].map((name) => bundle(name, `dist/vendor/${name}.cjs`)));
+fs.writeFileSync("dist/LICENSES.txt", licences([...inputs, ...vendored.flat()]).join(`\n${"-".repeat(80)}\n`));
 fs.writeFileSync("dist/index.js", 'import library from "./library.cjs";\nexport const { parse, run } = library;\n');
 fs.copyFileSync("src/cli/launch.cjs", "dist/mdrun.cjs");
 fs.chmodSync("dist/mdrun.cjs", 0o755);

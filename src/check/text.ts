@@ -11,6 +11,7 @@ const IS_WORD = new RegExp(WORD, "u");
 
 export function checkSubstring({ text, negated }: Of<"substring">, { outcome, secrets }: CheckContext): Verdict {
   const streams = [outcome.stdout, outcome.stderr].flatMap(withAndWithoutColour);
+  if (!negated && outcome.stdout.includes(text)) return { matched: true };
   const pattern = negated ? wholeWord(text) : new RegExp(escapeRegExp(text), "iu");
   const holder = streams.find((stream) => pattern.test(stream));
   if (!negated) return verdict(holder !== undefined, () => "the output does not contain it");

@@ -22,5 +22,16 @@ function readCache() {
   }
 }
 
-if (require.main === module) load(readCache()).main(process.argv.slice(2)).then(process.exit);
-else module.exports = { load };
+/**
+ * Node 20 optimises code that runs once a step, which costs more than it saves and takes a core from the steps.
+ * A changed flag voids the code cache of Node's own modules, so this waits until they are loaded.
+ */
+function optimiseLess() {
+  if (!process.versions.v8.startsWith("11.")) return;
+  setTimeout(() => require("node:v8").setFlagsFromString("--interrupt-budget=10000000"), 200).unref();
+}
+
+if (require.main === module) {
+  optimiseLess();
+  load(readCache()).main(process.argv.slice(2)).then(process.exit);
+} else module.exports = { load };

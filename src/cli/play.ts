@@ -3,6 +3,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Colors } from "picocolors/types.js";
 import type { Source } from "../model/document.js";
 import { printable } from "../model/text.js";
+import { clock } from "../model/units.js";
 import { parseDocument } from "../parse/document.js";
 import { oneLine } from "../report/wording.js";
 import type { Handler } from "./commands.js";
@@ -50,11 +51,11 @@ function styled(page: Source, { bold, cyan, green, dim }: Colors): Styled[] {
 
 async function typeOut(lines: Styled[], { out, signal }: Terminal, perSecond: number): Promise<void> {
   if (!process.stdout.isTTY) return out.say(lines.map(([text, paint]) => `${text && paint(text)}\n`).join(""));
-  const start = performance.now();
+  const start = clock();
   let typed = 0;
   for (const [text, paint] of lines) {
     for (const character of text) {
-      const wait = start + (++typed * 1000) / perSecond - performance.now();
+      const wait = start + (++typed * 1000) / perSecond - clock();
       if (wait > 0) await sleep(wait);
       if (signal.aborted) return;
       out.write(paint(character));

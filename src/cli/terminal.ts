@@ -3,7 +3,7 @@ import picocolors from "picocolors";
 import type { Colors } from "picocolors/types.js";
 import { errorCode, reasonOf } from "../model/errors.js";
 import { shorten } from "../model/text.js";
-import { formatDuration } from "../model/units.js";
+import { clock, formatDuration } from "../model/units.js";
 
 const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 const PROGRESS_EVERY = 100;
@@ -32,20 +32,18 @@ export class Stream {
 
   /** For text meant for people. GitHub's runner obeys `##[command]` anywhere in a line, so that is broken up. */
   say(text: string): void {
-    this.write(process.env.GITHUB_ACTIONS ? text.replaceAll("##[", "## [") : text);
+    this.write(text.includes("##[") && process.env.GITHUB_ACTIONS ? text.replaceAll("##[", "## [") : text);
   }
 
   /** Shows what is running, and for how long, on a line that the next output replaces. */
   startProgress(label: string): void {
     this.stopProgress();
     if (!this.isInteractive) return;
-    const start = performance.now();
+    const start = clock();
     this.progress = setInterval(() => {
       // Half the width, as some characters take two columns.
       const width = Math.floor((this.stream.columns || 80) / (/^[ -~]*$/.test(label) ? 1 : 2)) - 12;
-      this.write(
-        this.colors.dim(` … ${shorten(label, Math.max(width, 5))}  ${formatDuration(performance.now() - start)}`),
-      );
+      this.write(this.colors.dim(` … ${shorten(label, Math.max(width, 5))}  ${formatDuration(clock() - start)}`));
       this.showsProgress = true;
     }, PROGRESS_EVERY).unref();
   }
@@ -103,9 +101,9 @@ export class Terminal {
 
   private onSignal(name: (typeof SIGNALS)[number]): void {
     const status = 128 + constants.signals[name];
-    this.signalledAt ??= performance.now();
+    this.signalledAt ??= clock();
     // The host's helper shell and each container see mdrun go, and clean up in its place.
-    if (performance.now() - this.signalledAt > SAME_SIGNAL_WITHIN) process.exit(status);
+    if (clock() - this.signalledAt > SAME_SIGNAL_WITHIN) process.exit(status);
     this.out.stopProgress();
     if (this.status === undefined) this.err.say(`\nmdrun: stopping after ${name}; send it again to skip teardown\n`);
     this.end(status);

@@ -16,6 +16,15 @@ export class Machines {
     return (this.startedHost ??= new Host());
   }
 
+  /** Has the host make its pipes while the first document is parsed. */
+  warmUp(): void {
+    try {
+      this.host();
+    } catch {
+      // The document that needs the host gets this error again, and reports it.
+    }
+  }
+
   /** Asking again for the same owner and spec gives the same container. */
   container(owner: object, spec: ContainerSpec): Promise<Machine> {
     const own = this.containers.get(owner) ?? new Map<string, Promise<Machine>>();

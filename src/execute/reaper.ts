@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { clock } from "../model/units.js";
 import type { Moment, Owner, ProcessInfo, ProcessTable } from "./machine.js";
 
 const GRACE = 400;
@@ -11,12 +12,12 @@ export async function reap(
   choose: (all: ProcessInfo[]) => ProcessInfo[],
   known = new Set<number>(),
 ): Promise<void> {
-  const start = performance.now();
+  const start = clock();
   const warned = new Set<number>();
   for (let pause = 1; ; pause = Math.min(pause * 2, 40)) {
     // Once its parent is gone, nothing else may tie a process to its owner.
     const pids = choose(await table.list(owner, known)).map(({ pid }) => pid);
-    const waited = performance.now() - start;
+    const waited = clock() - start;
     if (pids.length === 0 || waited > GIVE_UP) return;
     if (waited > GRACE) await table.signal(pids, "KILL");
     else

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Line, Readiness } from "../model/document.js";
 import type { Method } from "../model/plan.js";
 import { shellQuote, stripTerminalCodes } from "../model/text.js";
+import { clock } from "../model/units.js";
 import { Capture, withBudget, type Budget } from "./capture.js";
 import { expandHome } from "./files.js";
 import { scriptCommand } from "./languages/interpreter.js";
@@ -50,7 +51,7 @@ export async function startService(
   try {
     const streams = `>${shellQuote(outlet.stdout)} 2>${shellQuote(outlet.stderr)}`;
     const pid = Number((await chore(`{ (${command}) & } ${streams}; echo "$!"`)).stdout);
-    const started = performance.now();
+    const started = clock();
     let status: number | undefined;
     for (let pause = 5; !budget.reason; pause = Math.min(pause * 2, LONGEST_PAUSE)) {
       await sleep(pause);
@@ -63,8 +64,7 @@ export async function startService(
       output.stderr += printed.stderr;
       if (status)
         return result(status, `the service ended with status ${status}${ready ? " before it was ready" : ""}`);
-      if (ready ? await isReady(ready, output, shell) : status === 0 || performance.now() - started > GRACE)
-        return result(0);
+      if (ready ? await isReady(ready, output, shell) : status === 0 || clock() - started > GRACE) return result(0);
       // A launcher may end with success and leave the service running.
       if (status === 0 && !held) return result(0, "the service ended before it was ready; keep it in the foreground");
     }

@@ -5,6 +5,7 @@ import { toProblem, type Problem } from "../model/errors.js";
 import { checksOf, type Plan } from "../model/plan.js";
 import type { RunResult } from "../model/report.js";
 import { documentReport, errorReport, runResult } from "../model/reports.js";
+import { clock } from "../model/units.js";
 import { inFile, type Planned } from "../run/load.js";
 import type { RunOptions } from "../run/options.js";
 import { survey } from "../run/survey.js";
@@ -14,7 +15,7 @@ import { syntaxErrors } from "./syntax.js";
 
 /** Finds what cannot work, or cannot fail, without running any of it. Each finding is an error of its document. */
 export async function lint(options: RunOptions): Promise<RunResult> {
-  const start = performance.now();
+  const start = clock();
   const jq = new Jq();
   const documents = [];
   try {
@@ -35,7 +36,7 @@ export async function lint(options: RunOptions): Promise<RunResult> {
       errorReport(options.paths?.[0] ?? ".", { message: "there is no Markdown file here; check the path" }),
     );
   }
-  return runResult(documents, Math.round(performance.now() - start));
+  return runResult(documents, Math.round(clock() - start));
 }
 
 async function findings({ plan, settings }: Planned, jq: Jq): Promise<Problem[]> {

@@ -45,6 +45,7 @@ function sequenceLength(bytes: Buffer, at: number): number {
 }
 
 export function toBytes(text: string): Buffer {
+  if (text.isWellFormed()) return Buffer.from(text);
   const parts = text.split(/([\udc80-\udcff])/u);
   return Buffer.concat(
     parts.map((part, index) => (index % 2 ? Buffer.of(part.charCodeAt(0) - RAW_BYTE_BASE) : Buffer.from(part))),

@@ -39,3 +39,8 @@ export function formatSize(bytes: number): string {
   if (bytes % MIB === 0) return `${bytes / MIB} MiB`;
   return bytes % KIB === 0 ? `${bytes / KIB} KiB` : `${bytes} bytes`;
 }
+
+/** Milliseconds on a steady clock. The first use of `performance` would load nine of Node's modules. */
+export function clock(): number {
+  return process.uptime() * 1000;
+}

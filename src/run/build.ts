@@ -2,7 +2,7 @@ import { Secrets } from "../check/secrets.js";
 import type { Settings } from "../config/settings.js";
 import { Session } from "../execute/session.js";
 import { reasonOf } from "../model/errors.js";
-import { formatDuration } from "../model/units.js";
+import { clock, formatDuration } from "../model/units.js";
 import type { RunContext } from "./context.js";
 import { hookFailure, runHook } from "./hooks.js";
 import { Places } from "./places.js";
@@ -32,7 +32,7 @@ export class Builds {
     const session = new Session({ path: "build", lineOf: (line) => line }, settings.env);
     this.sessions.push(session);
     note("Build: running...");
-    const start = performance.now();
+    const start = clock();
     const limits = { timeout: settings.build_timeout, max_output: settings.max_output, signal: this.run.stop.signal };
     const failure = hookFailure(
       "build",
@@ -40,7 +40,7 @@ export class Builds {
       limits,
       new Secrets(settings),
     );
-    note(`Build: ${failure ? "failed" : "passed"} (${formatDuration(performance.now() - start)})`);
+    note(`Build: ${failure ? "failed" : "passed"} (${formatDuration(clock() - start)})`);
     return failure;
   }
 }

@@ -4,6 +4,7 @@ import { toProblem, type Problem } from "../model/errors.js";
 import { checksOf, type Step } from "../model/plan.js";
 import type { DocumentReport, RunEvent, StepResult } from "../model/report.js";
 import { documentReport } from "../model/reports.js";
+import { clock } from "../model/units.js";
 import { updateFile } from "../rewrite/update.js";
 import { keepArtifacts } from "./artifacts.js";
 import { FAILED_FAST, INTERRUPTED, type Finished } from "./context.js";
@@ -36,7 +37,7 @@ export class DocumentRun {
     const { stage, errors } = this;
     const { planned, secrets, run } = stage;
     const { plan, target } = planned;
-    const start = performance.now();
+    const start = clock();
     const home = new Home(stage);
     const hindrance =
       errors.length > 0 ? "the document has errors" : run.options.dryRun ? "dry run" : this.stopReason();
@@ -56,7 +57,7 @@ export class DocumentRun {
     await stage.places.release();
     const facts: Partial<DocumentReport> = {
       ...home.facts,
-      duration_ms: Math.round(performance.now() - start),
+      duration_ms: Math.round(clock() - start),
       artifact_dir,
       errors: errors.map((problem) => inFile(plan.document.source, problem)),
       warnings: this.warnings.map((problem) => inFile(plan.document.source, problem)),

@@ -12,6 +12,8 @@ const WELL_KNOWN_TOOL =
 
 /** Chooses the machine for each thing that a document runs. */
 export class Places {
+  private host?: Machine;
+
   constructor(
     private readonly run: Pick<RunContext, "machines" | "options">,
     private readonly settings: Settings,
@@ -29,8 +31,8 @@ export class Places {
     const { container, sandbox } = this.settings;
     if (container) return this.workspace(this, container);
     if (options.sandbox) return this.workspace(machines, sandbox?.image ?? DEFAULT_IMAGE);
-    guardHost(this.settings);
-    return machines.host();
+    if (!this.host) guardHost(this.settings);
+    return (this.host ??= machines.host());
   }
 
   async for(action: Action): Promise<Machine> {

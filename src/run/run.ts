@@ -6,6 +6,7 @@ import { didYouMean } from "../model/nearest.js";
 import type { DocumentReport, RunResult } from "../model/report.js";
 import { errorReport, runResult } from "../model/reports.js";
 import { plural } from "../model/text.js";
+import { clock } from "../model/units.js";
 import { namesOf, NOT_SELECTED } from "../plan/select.js";
 import { Builds } from "./build.js";
 import { INTERRUPTED, type Internals, type RunContext } from "./context.js";
@@ -20,7 +21,7 @@ type Options = RunOptions & Internals;
 
 /** Runs documents. What goes wrong with them or with the machine is in the result; only bad options throw. */
 export async function run(options: Options, given?: Suite[]): Promise<RunResult> {
-  const start = performance.now();
+  const start = clock();
   const loader = new Loader(options);
   const found = given ? { suites: given, otherFiles: 0 } : discover(options, loader.configs);
   const { suites, marks } = options.shard
@@ -38,7 +39,7 @@ export async function run(options: Options, given?: Suite[]): Promise<RunResult>
     const message = `Left ${plural(found.otherFiles, "other Markdown file")} beside the runbooks; name a file to run it.`;
     options.onEvent?.({ type: "note", message });
   }
-  return runResult(documents, Math.round(performance.now() - start));
+  return runResult(documents, Math.round(clock() - start));
 }
 
 async function withContext<T>(options: Options, work: (context: RunContext) => Promise<T>): Promise<T> {
@@ -49,6 +50,7 @@ async function withContext<T>(options: Options, work: (context: RunContext) => P
   options.signal?.addEventListener("abort", interrupt);
   const machines = new Machines((message) => options.onEvent?.({ type: "note", message }), stop.signal);
   const context = { options, machines, stop, jq: new Jq(), builds: new Builds({ options, machines, stop }) };
+  if (!options.dryRun && !options.sandbox) machines.warmUp();
   try {
     return await work(context);
   } finally {

@@ -5,6 +5,7 @@ import type { Step } from "../model/plan.js";
 import type { StepResult } from "../model/report.js";
 import { withoutEmpty } from "../model/reports.js";
 import { shellQuote } from "../model/text.js";
+import { clock } from "../model/units.js";
 import { attemptStep, combine, type Attempt } from "./attempt.js";
 import { FAILED_FAST } from "./context.js";
 import { faultOf, warningsOf, type Fault } from "./judge.js";
@@ -23,7 +24,7 @@ export interface StepRun {
 export async function runStep(step: Step, stage: Stage): Promise<StepRun> {
   const { signal } = stage.run.stop;
   const { source } = stage.planned.plan.document;
-  const start = performance.now();
+  const start = clock();
   const tries = 1 + (step.retry ?? 0);
   let attempt: Attempt;
   let fault: Fault | undefined;
@@ -45,7 +46,7 @@ export async function runStep(step: Step, stage: Stage): Promise<StepRun> {
   const result: StepResult = {
     ...describeStep(step, source),
     status: fault ? "failed" : "passed",
-    duration_ms: Math.round(performance.now() - start),
+    duration_ms: Math.round(clock() - start),
     ...describeAttempt(step, attempt, fault, stage),
     attempts: attempts > 1 ? attempts : undefined,
     debug: await debugOf(step, attempt, fault, stage),

@@ -60,9 +60,9 @@ export class Host implements Machine {
   }
 
   write(extension: string, content: string): string {
-    const path = join(this.scratch, `${++this.names}.${extension}`);
+    const path = `${this.scratch}/${++this.names}.${extension}`;
     try {
-      fs.writeFileSync(path, toBytes(content));
+      fs.writeFileSync(path, content.isWellFormed() ? content : toBytes(content));
       return path;
     } catch (error) {
       if (errorCode(error) === "ENOENT" && this.restoreScratch()) return this.write(extension, content);

@@ -40,6 +40,15 @@ function hasMark(pid: number, { token }: Owner): boolean {
   }
 }
 
+let boot = { at: 0, checked: 0 };
+
+/** Asks the system once a second at most, as every step needs this. */
+function sinceBoot(): number {
+  const now = Date.now();
+  if (Math.abs(now - boot.checked) > 1000) boot = { at: now - uptime() * 1000, checked: now };
+  return now - boot.at;
+}
+
 function procTable(): ProcessTable {
   const ownStart = parseStat(readSmall("/proc/self/stat"))?.started ?? 0;
   // A process older than mdrun cannot be a step's. The inode tells it from a newer one that got the same id.
@@ -55,7 +64,7 @@ function procTable(): ProcessTable {
   return {
     precision: 30,
     now: async () => ({
-      time: uptime() * 1000,
+      time: sinceBoot(),
       lastPid: Number(readSmall("/proc/loadavg").split(" ")[4]) || undefined,
     }),
     async list(owner, known) {

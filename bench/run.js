@@ -1,0 +1,90 @@
+// Measures mdrun beside bare bash, cram and bats in one run, and prints a Markdown table of ratios.
+// It needs hyperfine, cram3, bats, jq and GNU time. Under scripts/with-engine.sh it measures containers too.
+import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { cpus, tmpdir } from "node:os";
+import { join, resolve } from "node:path";
+import { execaSync } from "execa";
+import { echoes, flood, jqChecks } from "./work.js";
+
+const root = mkdtempSync(join(tmpdir(), "mdrun-bench-"));
+process.on("exit", () => rmSync(root, { recursive: true }));
+// NODE_EXTRA_CA_CERTS slows every start of Node.
+const env = { NODE_EXTRA_CA_CERTS: undefined, MDRUN_ALLOW_EXECUTE: "1" };
+const mdrun = (args) => `node ${resolve("dist/mdrun.cjs")} ${args}`;
+const [only = ""] = process.argv.slice(2);
+
+/** Median seconds of each command. The commands take turns, so that a busy moment does not fall on one alone. */
+function time(rounds, ...commands) {
+  const times = commands.map(() => []);
+  for (let round = 0; round < rounds; round++) {
+    const results = join(root, "results.json");
+    execaSync("hyperfine", ["-N", "--runs", "1", "--export-json", results, ...commands], { env });
+    JSON.parse(readFileSync(results, "utf8")).results.forEach(({ median }, at) => times[at].push(median));
+  }
+  return times.map((all) => all.sort((a, b) => a - b)[Math.floor(rounds / 2)]);
+}
+
+function peak(command) {
+  const { stderr } = execaSync("/usr/bin/time", ["-f", "%M", ...command.split(" ")], { env, stdout: "ignore" });
+  return `${Math.round(Number(stderr.trim().split("\n").at(-1)) / 1000)} MB`;
+}
+
+const times = (a, b) => `${(a / b).toFixed(2)}×`;
+
+/** Each gives mdrun's command, its seconds, and how that compares. */
+const ROWS = {
+  "1 file, 10 steps"() {
+    const work = echoes(root, 1, 10);
+    const [own, node, cram, bats] = time(31, mdrun(work), "node -e 0", `cram3 ${work}`, `bats ${work}`);
+    return [mdrun(work), own, `${times(own, node)} \`node -e 0\`, ${times(own, cram)} cram, ${times(own, bats)} bats`];
+  },
+  "1 file, 1,000 steps"() {
+    const work = echoes(root, 1, 1000);
+    const [own, bash, cram] = time(9, mdrun(work), `bash ${work}/1.sh`, `cram3 ${work}`);
+    return [
+      mdrun(work),
+      own,
+      `${times(own, bash)} bash, ${times(own, cram)} cram, ${times(own, time(1, `bats ${work}`)[0])} bats`,
+    ];
+  },
+  "100 files of 10 steps, `--jobs 2`"() {
+    const work = echoes(root, 100, 10);
+    const command = mdrun(`--jobs 2 ${work}`);
+    const [own, cram] = time(9, command, `cram3 ${work}`);
+    return [command, own, `${times(own, cram)} cram, ${times(own, time(1, `bats ${work}`)[0])} bats`];
+  },
+  "1 file, 10,000 steps": () => scaling(echoes(root, 1, 10_000), echoes(root, 1, 1000), ""),
+  "1,000 files of 10 steps, `--jobs 2`": () => scaling(echoes(root, 1000, 10), echoes(root, 100, 10), "--jobs 2 "),
+  "100 steps with a `jq:` check"() {
+    const work = jqChecks(root, 100);
+    const [own, jq] = time(5, mdrun(work), `bash ${work}/1.sh`);
+    return [mdrun(work), own, `${times(own, jq)} calling jq 100 times`];
+  },
+  "a step that prints 50 MB": () => alone(mdrun(flood(root))),
+  "`--coverage` on 1,000 files": () => alone(mdrun(`--coverage ${echoes(root, 1000, 10)}`)),
+  ...(process.env.MDRUN_TEST_ENGINE && {
+    "1,000 steps in a container"() {
+      const [few, many] = [echoes(root, 1, 10), echoes(root, 1, 1000)];
+      const inside = (work) => mdrun(`sandbox --image mdrun-test:bash --network none ${work}`);
+      const [start, own, hostStart, host] = time(5, inside(few), inside(many), mdrun(few), mdrun(many));
+      const perStep = (all, first) => `${(((all - first) * 1000) / 990).toFixed(2)} ms`;
+      return [inside(many), own, `${perStep(own, start)} a step, against ${perStep(host, hostStart)} on the host`];
+    },
+  }),
+};
+
+function scaling(work, tenth, flags) {
+  const [own, small, cram] = time(3, mdrun(flags + work), mdrun(flags + tenth), `cram3 ${work}`);
+  return [mdrun(flags + work), own, `${times(own, small)} a tenth of the work, ${times(own, cram)} cram`];
+}
+
+function alone(command) {
+  return [command, time(5, command)[0], ""];
+}
+
+console.log(`${cpus().length} cores of ${cpus()[0].model}, Node ${process.version}\n`);
+console.log("| work | mdrun | compared with | peak memory |\n|---|---|---|---|");
+for (const [name, measure] of Object.entries(ROWS).filter(([name]) => name.includes(only))) {
+  const [command, seconds, comparison] = measure();
+  console.log(`| ${name} | ${seconds.toFixed(2)} s | ${comparison} | ${peak(command)} |`);
+}
