@@ -36,7 +36,10 @@ export default typescript.config(
   { ignores: ["dist"] },
   js.configs.recommended,
   // Terminal codes and control characters are this program's daily business.
-  { languageOptions: { globals: globals.node }, rules: { "no-control-regex": "off" } },
+  {
+    languageOptions: { globals: globals.node },
+    rules: { "no-control-regex": "off", "no-unused-vars": ["error", { ignoreRestSiblings: true }] },
+  },
   {
     files: ["src/**/*.ts"],
     extends: [typescript.configs.recommendedTypeChecked],

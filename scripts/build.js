@@ -13,6 +13,8 @@ const external = ["dockerode", "esbuild", "jq-wasm"];
 const lazy =
   /^(acorn|diff|execa|hast-util-to-html|ignore|jsonc-parser|junit-report-builder|mdast-util-to-hast|picomatch|re2js|remark-gfm|smol-toml|tinyglobby|yaml)$/;
 const lazyUsed = new Set();
+// A default import of a CommonJS file gets its whole exports.
+const AS_COMMON_JS = "module.exports = module.exports.default ?? module.exports;";
 
 const lazyFiles = {
   name: "lazy",
@@ -38,7 +40,7 @@ const rawText = {
   },
 };
 
-async function bundle(entry, outfile) {
+async function bundle(entry, outfile, footer = "") {
   const { outputFiles, metafile } = await build({
     entryPoints: [entry],
     bundle: true,
@@ -50,6 +52,7 @@ async function bundle(entry, outfile) {
     // A script that vm compiles has no import() of its own.
     supported: { "dynamic-import": false },
     minify: true,
+    footer: { js: footer },
     legalComments: "none",
     plugins: [rawText, lazyFiles],
     logLevel: "warning",
@@ -80,7 +83,7 @@ const [inputs] = await Promise.all([
   bundle("src/cli/main.ts", "dist/cli.cjs"),
   bundle("src/index.ts", "dist/library.cjs"),
 ]);
-const vendored = await Promise.all([...lazyUsed].map((name) => bundle(name, `dist/vendor/${name}.cjs`)));
+const vendored = await Promise.all([...lazyUsed].map((name) => bundle(name, `dist/vendor/${name}.cjs`, AS_COMMON_JS)));
 fs.writeFileSync("dist/LICENSES.txt", licences([...inputs, ...vendored.flat()]).join(`\n${"-".repeat(80)}\n`));
 fs.writeFileSync("dist/index.js", 'import library from "./library.cjs";\nexport const { parse, run } = library;\n');
 fs.copyFileSync("src/cli/launch.cjs", "dist/mdrun.cjs");

@@ -6,14 +6,16 @@ import { Terminal } from "./terminal.js";
 /** Runs a command line, and gives the exit status once all output is written. */
 export async function main(argv: string[]): Promise<number> {
   const terminal = new Terminal();
-  const status = await dispatch(argv, terminal).catch((error: unknown) => {
+  const fail = (error: unknown) => {
     const isLost = errorCode(error) === "ENOENT" && /uv_cwd/.test(String(error));
     const message = isLost
       ? "the current folder was deleted; change to one that exists"
       : describeProblem(toProblem(error));
     terminal.err.say(`mdrun: ${printable(message)}\n`);
     return error instanceof UsageError ? 2 : 1;
-  });
+  };
+  process.on("uncaughtException", (error) => process.exit(fail(error)));
+  const status = await dispatch(argv, terminal).catch(fail);
   await terminal.flush();
   return terminal.status ?? status;
 }

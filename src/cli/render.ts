@@ -28,6 +28,12 @@ export const render: Handler = async (args, terminal) => {
   }
 
   // A book stays whole: chapters that --chapter left are stripped without running, and its summary comes along.
+  const rendered = new Set(pages.map(({ target }) => target));
+  const broken = suites
+    .flatMap(({ book, targets }) => (book && wholeBooks.includes(book) ? targets : []))
+    .find((target) => !rendered.has(target));
+  if (broken)
+    throw new InputError("this chapter cannot be rendered; run without --chapter to see why", undefined, broken.path);
   const files = new Map<string, Buffer>();
   for (const { target, page } of pages) {
     if (target.isSelected || wholeBooks.some(({ src }) => isWithin(src, target.path)))

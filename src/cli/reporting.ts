@@ -59,11 +59,11 @@ export class Reporting {
 
   readonly onEvent = (event: RunEvent): void => {
     const { stream, plain, terminal } = this;
-    if (event.type === "step-start")
-      return plain && stream.startProgress(oneLine(`Step ${event.number}  ${event.title}`));
+
     stream.stopProgress();
     if (event.type === "note") return (plain ? stream : terminal.err).say(` ${oneLine(event.message)}\n`);
     stream.say(plain?.on(event) ?? "");
+    if (event.type === "step-start" && plain) stream.startProgress(oneLine(`Step ${event.number}  ${event.title}`));
     if (event.type === "document-end") this.printDebug(event.report);
   };
 

@@ -3,6 +3,7 @@
 # A step must end without ending the shell. So exit, errexit and signals all "halt": they set __mdrun_stop, and
 # the ERR and DEBUG traps then return from every function and file until the top level is reached.
 # Everything here works in bash 3.2, calls no program, and says `builtin` because steps may redefine commands.
+# Even its local variables carry the prefix, because a step may have made any other name read-only.
 set +o posix
 shopt -s expand_aliases
 exec >>@STATUS@
@@ -14,39 +15,36 @@ __mdrun_say() {
   [[ -p @STATUS@ ]] && builtin printf '%s\n' "@TOKEN@ $1" >>@STATUS@ || builtin printf '%s\n' "@TOKEN@ $1"
 }
 
-# __mdrun_begin FILE FLAGS [OPTION...]. The flags: c continues the last command, as in a terminal; x watches for
+# __mdrun_begin FILE FLAGS [-o OPTION].... The flags: c continues the last command, as in a terminal; x watches for
 # exec; o marks the runner's own code, which leaves no trace for c to continue from.
 __mdrun_begin() {
   __mdrun_depth=${#BASH_SOURCE[@]} __mdrun_stop= __mdrun_first= __mdrun_where= __mdrun_signal= __mdrun_code=0
   __mdrun_fresh= __mdrun_exited= __mdrun_flags=$2
   BASH_ARGV0=$1
-  builtin local option IFS=:
   builtin shift 2
   builtin trap __mdrun_fatal EXIT
   builtin trap "$__mdrun_on_error" ERR
   # Inside a signal's trap bash does not know the line. So the first VTALRM lets ERR or DEBUG leave, and note it.
   builtin trap '{ __mdrun_may_go_on unplaced || builtin return 1; __mdrun_halt 124 ""; } 2>/dev/null' VTALRM
-  [[ $__mdrun_flags == *c* ]] && builtin set -- $__mdrun_left
   [[ $__mdrun_flags == *x* ]] && builtin set -T && builtin trap '{ __mdrun_watch_exec "$_"; } 2>/dev/null' DEBUG
-  builtin set -E
-  for option in "$@"; do builtin set -o "$option"; done
+  [[ $__mdrun_flags != *c* ]] || builtin eval "builtin set -- -o ${__mdrun_left//:/ -o }"
+  builtin set -E "$@"
   [[ $__mdrun_flags != *c* ]] || builtin return "$__mdrun_last"
 }
 
 __mdrun_end() {
-  builtin local status="$?" option IFS=: left="$SHELLOPTS"
-  builtin set +aeuvx
+  builtin local __mdrun_status="${__mdrun_stop:-$?}" __mdrun_options="$SHELLOPTS"
+  builtin set +aeuvxET +o pipefail
   builtin trap - ERR DEBUG
-  for option in $SHELLOPTS; do [[ :$__mdrun_usual: == *:$option:* ]] || builtin set +o "$option"; done
-  builtin set -B
+  [[ $SHELLOPTS == "$__mdrun_usual" ]] || builtin eval "builtin set +o ${SHELLOPTS//:/ +o } -o ${__mdrun_usual//:/ -o }"
   builtin unset -f exec
   command exec 3>&- 4>&- 5>&- 6>&- 7>&- 8>&- 9>&-
-  status=${__mdrun_stop:-$status} __mdrun_depth=
-  [[ $__mdrun_flags == *o* ]] || __mdrun_left=${left/:functrace/} __mdrun_last=$status
+  __mdrun_depth=
+  [[ $__mdrun_flags == *o* ]] || __mdrun_left=${__mdrun_options/:functrace/} __mdrun_last=$__mdrun_status
   builtin export -n __mdrun_{left,last,depth,stop,first,where,signal,code,cleanup,fresh,exited}
-  [[ $__mdrun_code == "$status" ]] || __mdrun_where=
-  builtin local cleanup="${__mdrun_cleanup:+set}${__mdrun_fresh:+,fresh}${__mdrun_exited:+,exited}"
-  __mdrun_say "done $status where=$__mdrun_where first=$__mdrun_first signal=$__mdrun_signal job=$! cleanup=$cleanup"
+  [[ $__mdrun_code == "$__mdrun_status" ]] || __mdrun_where=
+  __mdrun_status+=" where=$__mdrun_where first=$__mdrun_first signal=$__mdrun_signal job=$!"
+  __mdrun_say "done $__mdrun_status cleanup=${__mdrun_cleanup:+set}${__mdrun_fresh:+,fresh}${__mdrun_exited:+,exited}"
 }
 
 # The helpers that traps call sit one frame above the code that was running.
@@ -57,10 +55,11 @@ __mdrun_in_step() {
 
 # Records the lines of the steps' files that are running, innermost first.
 __mdrun_locate() {
-  builtin local frame
+  builtin local __mdrun_at
   __mdrun_code=$1 __mdrun_where=
-  for ((frame = 1; frame < ${#BASH_SOURCE[@]}; frame++)); do
-    [[ ${BASH_SOURCE[frame]} != @SCRATCH@/* ]] || __mdrun_where+=${BASH_SOURCE[frame]##*/}:${BASH_LINENO[frame - 1]},
+  for ((__mdrun_at = 1; __mdrun_at < ${#BASH_SOURCE[@]}; __mdrun_at++)); do
+    [[ ${BASH_SOURCE[__mdrun_at]} != @SCRATCH@/* ]] ||
+      __mdrun_where+=${BASH_SOURCE[__mdrun_at]##*/}:${BASH_LINENO[__mdrun_at - 1]},
   done
 }
 
@@ -161,35 +160,35 @@ fi; $__mdrun_after_error" ERR
 }
 
 __mdrun_clean_up() {
-  builtin local action="$__mdrun_cleanup"
+  builtin local __mdrun_action="$__mdrun_cleanup"
   __mdrun_cleanup= __mdrun_code=$1
   __mdrun_again && :
-  builtin eval "$action"
+  builtin eval "$__mdrun_action"
 }
 
 # Some errors end a shell whatever it traps, such as an unset variable under `set -u`. A copy of the shell, forked
 # from inside the EXIT trap, then carries on with all its state but the table of jobs.
 __mdrun_fatal() {
-  { builtin local status="$?" order; builtin set +evx; } >/dev/null 2>&1
+  { builtin local __mdrun_with="$?" REPLY; builtin set +evx; } >/dev/null 2>&1
   [[ -n ${__mdrun_depth-} ]] || builtin return
   [[ -p @STATUS@ ]] || builtin return
   command exec >>@STATUS@ 2>/dev/null
-  __mdrun_stop=$status __mdrun_exited=1
+  __mdrun_stop=$__mdrun_with __mdrun_exited=1
   __mdrun_end
-  IFS= builtin read -r order <@CONTROL@ || builtin return
+  builtin read -r <@CONTROL@ || builtin return
   (
     __mdrun_self=${BASHPID:-$BASH_SUBSHELL}
     __mdrun_say "pid ${BASHPID:-$(command exec /bin/sh -c 'echo $PPID')}"
     __mdrun_trap_signals
-    builtin eval "$order"
-    while IFS= builtin read -r order <@CONTROL@; do builtin eval "$order"; done
+    builtin eval "$REPLY"
+    while builtin read -r <@CONTROL@; do builtin eval "$REPLY"; done
   )
 }
 
 __mdrun_trap_signals() {
-  builtin local signal
-  for signal in HUP:129 INT:130 QUIT:131 PIPE:141 ALRM:142 TERM:143 USR1:138 USR2:140; do
-    builtin trap "{ __mdrun_halt ${signal#*:} SIG${signal%:*}; } 2>/dev/null; $__mdrun_leave" "${signal%:*}"
+  builtin local __mdrun_one
+  for __mdrun_one in HUP:129 INT:130 QUIT:131 PIPE:141 ALRM:142 TERM:143 USR1:138 USR2:140; do
+    builtin trap "{ __mdrun_halt ${__mdrun_one#*:} SIG${__mdrun_one%:*}; } 2>/dev/null; $__mdrun_leave" "${__mdrun_one%:*}"
   done
 }
 

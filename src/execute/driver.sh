@@ -15,7 +15,7 @@ __mdrun_begin() {
   \trap '{ __mdrun_halt 124; } 2>/dev/null' VTALRM
   \trap '{ __mdrun_signal=SIGTERM; __mdrun_halt 143; } 2>/dev/null' TERM
   case $__mdrun_flags in *c*) set "-${__mdrun_left:--}" && return "$__mdrun_last" ;; esac
-  for __mdrun_option; do command set -o "$__mdrun_option" || :; done
+  for __mdrun_option; do [ "$__mdrun_option" = -o ] || command set -o "$__mdrun_option" || :; done
 }
 
 # busybox swallows an error in this trap, so errexit returns from one function or file after another.

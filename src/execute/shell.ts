@@ -20,12 +20,14 @@ export interface ShellRequest {
 }
 
 const EXEC = /(?:^|[;&|{)]|\b(?:then|else|do)\s)\s*exec\s/;
+const XTRACE = /\bset\s+(-\w*x|.*-o xtrace)/;
 
 /** One live shell. Its state outlasts `exit`, errexit, syntax errors and timeouts; the driver files show how. */
 export class Shell {
   private live?: LiveProcess;
   private readonly started: LiveProcess[] = [];
   private hasExitTrap = false;
+  private isTracing = false;
 
   constructor(
     readonly machine: Machine,
@@ -74,7 +76,20 @@ export class Shell {
         continues: false,
       });
     }
-    return this.describe(reply, capture, budget, request);
+    const execution = this.describe(reply, capture, budget, request);
+    this.isTracing =
+      (request.continues && this.isTracing) ||
+      request.options?.includes("xtrace") ||
+      code.some(({ text }) => XTRACE.test(text));
+    // Reading a step from a file adds one level to each line of a trace.
+    if (this.isTracing)
+      for (const stream of ["stdout", "stderr"] as const)
+        execution[stream] = execution[stream].replace(/^\+(?=\++ )/gm, "");
+    // No trap sees `a && b` fail. A step that ran to its end has the status of its last command.
+    const ranToEnd = !trap.includes("exited") && !budget.reason && !reply.ending && !execution.error;
+    return ranToEnd && execution.where.length === 0 && reply.status !== 0
+      ? { ...execution, where: lastCommand(code) }
+      : execution;
   }
 
   /** Runs code of the runner's own, whose lines are in no document. */
@@ -125,7 +140,9 @@ export class Shell {
     try {
       const flags = `-${request.continues ? "c" : ""}${usesExec ? "x" : ""}${isOwn ? "o" : ""}`;
       const [file, stdout, stderr] = [path, outlet.stdout, outlet.stderr].map(shellQuote);
-      const begin = ["__mdrun_begin", file, flags, ...(request.options ?? [])].join(" ");
+      const begin = ["__mdrun_begin", file, flags, ...(request.options ?? []).map((option) => `-o ${option}`)].join(
+        " ",
+      );
       const streams = `</dev/null >${stdout} 2>${request.mergesStreams ? "&1" : stderr}`;
       const reply = await live.order(
         `${begin} && \\:; ${DIALECTS[this.machine.shell].order(`${file} ${streams}`)}`,
@@ -166,4 +183,8 @@ export class Shell {
         "the shell ended here, so later steps start in a new one, without the earlier variables and functions",
     };
   }
+}
+
+function lastCommand(code: readonly Line[]): Line[] {
+  return code.filter(({ text, line }) => line > 0 && !/^\s*(#.*|(done|fi|esac|[})])\s*)?$/.test(text)).slice(-1);
 }

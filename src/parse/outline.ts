@@ -88,7 +88,11 @@ function addNode(node: Node, before: Siblings, walk: Walk): Siblings {
     const bullets: Line[] = [];
     items.push({ kind: "expected", line: node.end, bullets });
     return { expected: bullets };
-  } else if (node.type === "paragraph") items.push({ kind: "prose", text: node.value });
+  } else if (node.type === "paragraph") {
+    items.push({ kind: "prose", text: node.value });
+    const message = "a no-break space keeps this from being a heading; type a plain space after the #";
+    if (/^#{1,6}\u00a0/.test(node.value)) items.push({ kind: "warning", problem: { message, line: node.start } });
+  }
 
   if (node.type === "list" && before.expected)
     for (const bullet of readBullets(node, text)) before.expected.push(bullet);

@@ -3,7 +3,7 @@ import type { Line } from "../model/document.js";
 import { InputError } from "../model/errors.js";
 import { didYouMean } from "../model/nearest.js";
 
-const VERBS = [
+export const VERBS = [
   ...["rows", "columns", "contains", "matches", "exit_code"],
   ...["stdout_contains", "file_exists", "dir_exists", "file_contains"],
 ];

@@ -1,3 +1,4 @@
+import { relative } from "node:path";
 import type { RunResult } from "../model/report.js";
 import { printable, shorten } from "../model/text.js";
 import { formatDuration } from "../model/units.js";
@@ -72,7 +73,13 @@ export function formatJobSummary({ ok, documents, summary, duration_ms }: RunRes
 function command(level: string, file: string, line: number | undefined, title: string, message: string): string {
   const data = (text: string) => printable(text).replace(/[%\n]/g, encodeURIComponent);
   const property = (text: string) => data(text).replace(/[:,]/g, encodeURIComponent);
-  return `::${level} file=${property(file)}${line === undefined ? "" : `,line=${line}`},title=${property(title)}::${data(message)}\n`;
+  return `::${level} file=${property(inRepository(file))}${line === undefined ? "" : `,line=${line}`},title=${property(title)}::${data(message)}\n`;
+}
+
+/** GitHub looks for an annotation's file from the repository's root, wherever the command ran. */
+function inRepository(file: string): string {
+  const path = relative(process.env.GITHUB_WORKSPACE ?? ".", file);
+  return path.startsWith("../") ? file : path;
 }
 
 function table(head: string[], rows: string[][]): string {

@@ -26,6 +26,7 @@ export class PlainReporter {
 
   on(event: RunEvent): string {
     if (event.type === "document-start") this.heading = `\n ${this.options.colors.bold(place(event.path))}\n`;
+    if (event.type === "step-start" && (this.options.verbosity ?? 0) >= 0) return this.takeHeading();
     if (event.type === "step-end") return this.underHeading(this.step(event.path, event.result));
     if (event.type === "document-end") return this.document(event.report);
     return event.type === "problem" ? `\n${this.error(event.problem, "")}\n` : "";
@@ -115,10 +116,13 @@ export class PlainReporter {
 
   /** A document's name is printed with the first thing that there is to say under it. */
   private underHeading(lines: string[]): string {
-    if (lines.length === 0) return "";
-    const text = `${this.heading ?? ""}${lines.join("\n")}\n`;
+    return lines.length === 0 ? "" : `${this.takeHeading()}${lines.join("\n")}\n`;
+  }
+
+  private takeHeading(): string {
+    const { heading = "" } = this;
     this.heading = undefined;
-    return text;
+    return heading;
   }
 }
 

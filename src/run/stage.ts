@@ -40,7 +40,10 @@ export class Stage {
     this.session = new Session(naming, { MDRUN_WORKER: String(worker), MDRUN_FILE: target.path, ...settings.env });
     this.places = new Places(run, settings, suite);
     this.secrets = new Secrets(settings);
-    this.snapshots = new Snapshots(target.path, run.options.updateSnapshots || run.options.update);
+    this.snapshots = new Snapshots(
+      target.path,
+      run.options.updateSnapshots || run.options.update || run.options.appendOutput,
+    );
     this.limits = { timeout: settings.timeout, max_output: settings.max_output, signal: run.stop.signal };
     const database = databases.get(suite) ?? newToken();
     databases.set(suite, database);

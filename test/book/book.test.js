@@ -58,6 +58,7 @@ describe("mdrun BOOK", () => {
     const p = project({ ...BOOK, ...files });
     expect((await p.expect(1, ".")).stdout).toContain(message);
     await p.expect(1, "render --out-dir out .");
+    await p.expect(1, "render --out-dir out --chapter Last* .");
     expect(p.has("out")).toBe(false);
   });
 

@@ -78,11 +78,7 @@ export function shellContract(command) {
 
   test("a trace shows the step's commands and none of the runner's", async () => {
     const result = await report(runbook("set -x\necho a\nfalse\nexit 2", "set -v\necho b", "echo c"));
-    expect(result.steps.map(({ stderr = "" }) => stderr.replace(/^\++/gm, "+"))).toEqual([
-      "+ echo a\n+ false\n+ exit 2",
-      "echo b",
-      "",
-    ]);
+    expect(result.steps.map(({ stderr = "" }) => stderr)).toEqual(["+ echo a\n+ false\n+ exit 2", "echo b", ""]);
   });
 
   test.each([
@@ -92,6 +88,7 @@ export function shellContract(command) {
     "trap '' VTALRM; trap 'echo debug' DEBUG; trap 'echo return' RETURN",
     "set -o posix -C; shopt -s nocasematch failglob",
     "mkdir gone; cd gone; rmdir ../gone",
+    "readonly IFS status=1 option=2 frame=3; set -f -o physical",
     "unset HOME PWD OLDPWD; TMOUT=1",
   ])("the runner is not confused by: %s", async (code) => {
     const result = await report(runbook(code, "echo back; exit 3", "echo again"), "--timeout", "10s");
@@ -189,6 +186,12 @@ export function shellContract(command) {
     const { steps } = await ordinary(text);
     expect(steps[1]).toMatchObject({ failure: { line: 4 }, error: expect.stringContaining("called from line 12") });
     expect(steps[2].stderr).toBe(`doc.md: line ${lineOf(text, "nowhere-command")}: nowhere-command: command not found`);
+  });
+
+  test("a failure that errexit passes over is named too, when it is the block's last command", async () => {
+    expect(
+      (await ordinary(fence("bash", "true", "for i in 1; do", "  false && true", "done", "# end"))).steps,
+    ).toMatchObject([{ failure: { line: 4 } }]);
   });
 
   test("file assertions look where the shell is", async () => {

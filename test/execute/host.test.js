@@ -72,6 +72,13 @@ test("git's hook variables do not reach the steps", async () => {
   expect(stdout).not.toContain("/x");
 });
 
+test("a PATH in the config does not hide bash from mdrun", async () => {
+  await project({
+    "mdproof.json": { env: { PATH: "/nowhere" } },
+    "a-proof.md": runbook(["echo $PATH", "nowhere"]),
+  }).expect(0, "a-proof.md");
+});
+
 test("without bash, the message says so", async () => {
   const p = project({ "a-proof.md": runbook("true") });
   expect((await p.expect(1, "a-proof.md", { env: { PATH: p.folder } })).all).toContain("cannot start bash");

@@ -133,5 +133,8 @@ describe("files as people save them", () => {
   test("what cannot be read names the cause", () => {
     expect(read(Buffer.from(text, "utf16le")).errors[0].message).toContain("UTF-16 without a byte-order mark");
     expect(read(Buffer.from(text, "latin1")).warnings[0].message).toContain("Windows-1252");
+    expect(read(text.replace("### ", "###\u00a0")).warnings).toEqual([
+      { line: 3, message: expect.stringContaining("no-break space") },
+    ]);
   });
 });

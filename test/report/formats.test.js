@@ -139,6 +139,13 @@ test("GitHub gets one command for each failure, no others, and a summary in whic
   expect(p.read("summary")).not.toMatch(/<[bi]>/);
 });
 
+test("an annotation's file is named from the repository's root", async () => {
+  const p = project({ "a-proof.md": runbook("false") });
+  expect((await p.expect(1, "--report github .", { env: { GITHUB_WORKSPACE: p.root } })).stdout).toContain(
+    "::error file=work/a-proof.md,",
+  );
+});
+
 test("a stored report of version 1, and one of mdproof's, open in every format", async () => {
   const mdproofs = {
     version: "1",

@@ -42,6 +42,7 @@ export class Host implements Machine {
   });
   private readonly agent = new Agent(this.guard.stdin, this.guard.stdout);
   private readonly forgetScratch: () => void;
+  private readonly programs = new Map<string, string>();
   private fifos: string[] = [];
   private makingFifos?: Promise<void>;
   private names = 0;
@@ -78,7 +79,7 @@ export class Host implements Machine {
     const token = newToken();
     const control = fs.openSync(pipes.control, fs.constants.O_RDWR);
     const status = new FifoReader(pipes.status, lineSplitter(listener.line));
-    const child = spawn(program, args, {
+    const child = spawn(this.locate(program), args, {
       cwd: this.folder,
       // An mdrun inside a step adds its mark to the outer one's.
       env: { ...env, [OWNER_VARIABLE]: [env[OWNER_VARIABLE], token].filter(Boolean).join(":") },
@@ -125,6 +126,14 @@ export class Host implements Machine {
     this.forgetScratch();
     if (this.guard.exitCode !== null || this.guard.signalCode !== null || !this.guard.pid) return;
     await new Promise((resolve) => this.guard.on("exit", resolve).stdin.end());
+  }
+
+  /** By mdrun's own PATH, as a document's config may set another. */
+  private locate(program: string): string {
+    const candidates = () => (this.inherited.PATH ?? "").split(":").map((folder) => resolve(folder, program));
+    const path = this.programs.get(program) ?? candidates().find(fs.existsSync) ?? program;
+    this.programs.set(program, path);
+    return path;
   }
 
   /** Leaves a chore with the agent, and returns the function that calls it off. */
