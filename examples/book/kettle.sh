@@ -1,0 +1,4 @@
+#!/bin/sh
+# ANCHOR: brew
+brew() { echo "$1 cups of $2"; }
+# ANCHOR_END: brew
