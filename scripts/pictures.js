@@ -1,0 +1,39 @@
+// Takes the README's two pictures from a real run of fixtures/drifted.md. It needs Chromium on the PATH.
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { execaSync } from "execa";
+import { chromium } from "playwright-core";
+
+const STYLES = {
+  1: "font-weight:bold",
+  2: "color:#8b96a3",
+  31: "color:#ff7f78",
+  32: "color:#56cc7b",
+  33: "color:#dfb54b",
+  36: "color:#6cc7dd",
+};
+
+function terminalHtml(text) {
+  const escaped = text.replace(/[&<]/g, (char) => `&#${char.charCodeAt(0)};`);
+  const body = escaped.replace(/\x1b\[(\d+)m/g, (_, code) =>
+    STYLES[code] ? `<span style="${STYLES[code]}">` : "</span>",
+  );
+  return `<pre style="margin:0;padding:16px;width:640px;background:#14181d;color:#e2e7ed;font:13px/1.4 'DejaVu Sans Mono',monospace">${body}</pre>`;
+}
+
+const folder = mkdtempSync(join(tmpdir(), "mdrun-pictures-"));
+const report = join(folder, "report.html");
+const mdrun = (...args) =>
+  execaSync("node", ["dist/mdrun.cjs", ...args], { reject: false, env: { FORCE_COLOR: "1" } }).stdout;
+const browser = await chromium.launch({ executablePath: execaSync("which", ["chromium"]).stdout });
+const page = await browser.newPage({ viewport: { width: 960, height: 400 }, deviceScaleFactor: 1.5 });
+
+await page.setContent(terminalHtml(`$ mdrun fixtures/drifted.md\n${mdrun("fixtures/drifted.md")}`));
+await page.locator("pre").screenshot({ path: "docs/images/terminal.png" });
+mdrun("--report", `html=${report}`, "runbooks/service-proof.md", "fixtures/drifted.md");
+await page.goto(`file://${report}`);
+await page.screenshot({ path: "docs/images/report.png", fullPage: true });
+
+await browser.close();
+rmSync(folder, { recursive: true });

@@ -1,0 +1,112 @@
+import fs from "node:fs";
+import { dirname, join } from "node:path";
+import { globSync } from "tinyglobby";
+import { describe, expect, test } from "vitest";
+import { parse as parseYaml } from "yaml";
+import { COMMANDS, DEFAULT_COMMAND } from "../../src/cli/commands.ts";
+import { configSchema, sandboxSchema } from "../../src/config/schema.ts";
+import { readSource } from "../../src/files/source.ts";
+import { textOf } from "../../src/model/document.ts";
+import { ATTRIBUTE_KEYS } from "../../src/parse/attribute-table.ts";
+import { parseDocument } from "../../src/parse/document.ts";
+import { ASSERTION_PREFIXES, VERBS } from "../../src/plan/assertions.ts";
+import { project, ROOT } from "../support/project.js";
+import { lacks } from "../support/tools.js";
+
+const PAGES = globSync(["README.md", "docs/**/*.md", "skills/*.md"], { cwd: ROOT });
+const read = (page) => fs.readFileSync(join(ROOT, page), "utf8");
+const examples = (language) =>
+  PAGES.flatMap((page) =>
+    parseDocument(readSource(join(ROOT, page)))
+      .blocks.filter((block) => block.language === language)
+      .map(({ span, body }) => [`${page}:${span.start}`, `${textOf(body)}\n`]),
+  );
+const inRoot = (status, args) => project().expect(status, args, { cwd: ROOT });
+
+test("mdrun passes its own runbooks, README, docs, skill and example book", async () => {
+  await inRoot(0, ["runbooks", ...PAGES, "examples/book"]);
+  await inRoot(0, ["lint", "runbooks", ...PAGES, "examples/book"]);
+  await inRoot(0, "--coverage --coverage-min 80");
+});
+
+test("the example book renders", async () => {
+  const p = project();
+  await p.expect(0, ["render", "--out-dir", "out", join(ROOT, "examples/book")]);
+  expect(p.read("out/brewing.md")).toContain("brew 2 tea\n```\n\n```output\n2 cups of tea\n```");
+});
+
+test.for(examples("markdown"))("the document shown at %s passes", async ([, text], { skip }) => {
+  skip(text.includes("sqlite") && lacks("sqlite3"));
+  await project({ "doc.md": text }).expect(0, "doc.md");
+});
+
+test.each(examples("yaml"))("the YAML at %s parses", (_, text) => {
+  expect(parseYaml(text)).toBeTypeOf("object");
+});
+
+test.skipIf(lacks("git"))("the plain git hook of the docs blocks only a failing document", async () => {
+  const [, hook] = examples("bash").find(([place]) => place.startsWith("docs/git-hooks.md"));
+  const p = project({ "a b.md": "# Prose\n" });
+  await p.spawn("git", ["init"]);
+  p.write(".git/hooks/pre-commit", hook.replace("npx ", ""), { mode: 0o755 });
+  const commit = async () =>
+    (await p.spawn("sh", ["-c", "git add . && git -c user.name=test -c user.email=test@example.invalid commit -m x"]))
+      .exitCode;
+  expect(await commit()).toBe(0);
+  p.write("a b.md", "```sh\nfalse\n```\n");
+  expect(await commit()).toBe(1);
+});
+
+describe("each has one row in the manual's tables", () => {
+  /** The first word of each piece of code in the tables' first columns. */
+  const definedIn = (...pages) =>
+    pages
+      .flatMap((page) => read(`docs/${page}.md`).match(/^\| [^|]+/gm) ?? [])
+      .flatMap((cell) => [...new Set(cell.match(/(?<=(?:^\| |, )`)[\w.-]+/g))]);
+  const flags = [DEFAULT_COMMAND, ...COMMANDS.values()].flatMap((command) => Object.values(command.flags).flat());
+  const keys = [
+    ...Object.keys(configSchema.entries).slice(1),
+    ...Object.keys(sandboxSchema.entries).map((key) => `sandbox.${key}`),
+  ];
+
+  test.each([
+    [
+      "flag",
+      flags.flatMap(({ spec, aliases }) => [...spec.match(/(?<![\w<])--?[\w-]+/g), ...aliases]),
+      ["cli", "config", "containers", "languages", "publishing"],
+    ],
+    ["config key", keys, ["config", "containers"]],
+    ["attribute", ATTRIBUTE_KEYS, ["blocks"]],
+    ["assertion", [...VERBS, ...ASSERTION_PREFIXES], ["assertions"]],
+  ])("%s", (_, names, pages) => {
+    const defined = definedIn(...pages);
+    expect(names.filter((name) => defined.filter((one) => one === name).length !== 1)).toEqual([]);
+  });
+});
+
+test("links between the pages lead somewhere", () => {
+  const anchorsOf = (page) =>
+    read(page)
+      .match(/(?<=^#+ ).*/gm)
+      .map((title) =>
+        title
+          .toLowerCase()
+          .replace(/[^\w -]/g, "")
+          .replaceAll(" ", "-"),
+      );
+  const broken = PAGES.flatMap((page) =>
+    [...read(page).matchAll(/\]\(([^)#]*)(?:#([^)]*))?\)/g)]
+      .filter(([, file, anchor]) => {
+        const target = file ? join(dirname(page), file) : page;
+        return !fs.existsSync(join(ROOT, target)) || (anchor && !anchorsOf(target).includes(anchor));
+      })
+      .map(([link]) => `${page} ${link}`),
+  );
+  expect(broken).toEqual([]);
+});
+
+test("the published JSON Schema is the config's", async () => {
+  expect((await project().spawn("node", ["scripts/schema.js", "--print"], { cwd: ROOT })).stdout).toBe(
+    read("mdproof.schema.json"),
+  );
+});
