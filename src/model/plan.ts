@@ -65,7 +65,7 @@ export type Method =
   | { kind: "shell"; options: string[]; needsBash: boolean; terminal: boolean; endsLikeScript: boolean }
   | { kind: "service"; options: string[]; ready?: Readiness; program?: Program; interpreted?: Interpreted }
   | { kind: "program"; program: Program }
-  | { kind: "interpreter"; language: Interpreted; intervalsOutlast: boolean }
+  | { kind: "interpreter"; language: Interpreted; intervalsOutlast: boolean; isLast: boolean }
   | { kind: "joined"; unit: JoinedUnit }
   | { kind: "validator"; validator: Validator }
   | { kind: "unrunnable"; reason: string };

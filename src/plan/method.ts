@@ -46,7 +46,7 @@ function foregroundMethod(block: Block, runner: Runner | undefined, inSection: b
   }
   if (runner.native === "d")
     return joined({ dub: context.dub, wrapped: attributes.single || !attributes.global }, D_PRINT);
-  if (runner.native) return { kind: "interpreter", language: runner.native, intervalsOutlast: false };
+  if (runner.native) return { kind: "interpreter", language: runner.native, intervalsOutlast: false, isLast: false };
   return runner.print && mayJoin ? joined(runner.program, runner.print) : { kind: "program", program: runner.program };
 }
 

@@ -47,6 +47,9 @@ export function linkScopes(steps: Step[]): void {
       interpreted.set(key, earlier);
     }
   }
+  for (const last of [...interpreted.values()].map((actions) => actions.at(-1))) {
+    if (last?.method.kind === "interpreter") last.method = { ...last.method, isLast: true };
+  }
 }
 
 /** A block waits for its timers, as a script does, unless it leaves them for a later block to clear. */

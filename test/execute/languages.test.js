@@ -76,6 +76,20 @@ describe.each(["js", "ts"])("%s", (lang) => {
     expect(outputs(await runAll(text, files))).toEqual(["100 2", "true 2"]);
   });
 
+  test("exit listeners run after the last block, and can fail it", async () => {
+    const report = await runAll(
+      blocks('process.on("exit", () => { console.log("bye"); throw new Error() })', 'console.log("last")'),
+    );
+    expect(report.steps).toMatchObject([{ status: "passed" }, { status: "failed", stdout: "last\nbye" }]);
+  });
+
+  test("each block's node:test tests count", async () => {
+    const testing = (body) => `import test from "node:test"; test("t", () => { ${body} })`;
+    expect(statuses(await runAll(blocks(testing(""), testing("throw new Error()"), testing(""))))).toBe(
+      "passed failed passed",
+    );
+  });
+
   test("an endless block times out, and the next one runs", async () => {
     const report = await run(fence(`${lang} timeout=1s`, "for (;;);") + fence(`${lang} exec`, "console.log(1)"));
     expect(statuses(report)).toBe("failed passed");
@@ -126,6 +140,13 @@ describe.skipIf(lacks("python3"))("python", () => {
     expect((await run(text)).steps.slice(1)).toMatchObject([
       { exit_code, failure: { line: lineOf(text, "BAD") } },
       { stdout: "1" },
+    ]);
+  });
+
+  test("atexit functions run after the last block", async () => {
+    expect(outputs(await run(blocks("import atexit\natexit.register(print, 'bye')", "print('last')")))).toEqual([
+      "",
+      "last\nbye",
     ]);
   });
 

@@ -45,7 +45,7 @@ export class Interpreters {
   ) {}
 
   async run(
-    { language, intervalsOutlast }: Extract<Method, { kind: "interpreter" }>,
+    { language, intervalsOutlast, isLast }: Extract<Method, { kind: "interpreter" }>,
     code: Line[],
     shell: Shell,
     budget: Budget,
@@ -67,11 +67,13 @@ export class Interpreters {
     const capture = new Capture(budget);
     outlet.sink = mergesStreams ? (_, bytes) => capture.sink("stdout", bytes) : capture.sink;
     const { status, ending, fields } = await live.order(
-      JSON.stringify({ ...prepared.order, mergesStreams, intervalsOutlast }),
+      JSON.stringify({ ...prepared.order, mergesStreams, intervalsOutlast, isLast }),
       capture,
     );
     await outlet.flush();
     outlet.sink = undefined;
+    // Node's test runner reports once in a process's life, so a later block's tests would pass unseen.
+    if (code.some(({ text }) => /["']node:test["']/.test(text))) own[language] = undefined;
     const { stdout, stderr } = capture.take();
     const { scripts } = shell;
     const message = mergesStreams ? stdout : stderr;

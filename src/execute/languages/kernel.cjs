@@ -11,6 +11,8 @@
   delete process.env.MDRUN_KERNEL;
   // child_process.fork would pass `-e` and this text on.
   process.execArgv = [];
+  // Node's own frames can fill the usual ten, and leave none that names the block.
+  Error.stackTraceLimit = 30;
   process.setSourceMapsEnabled?.(true);
   const process_ = process;
   const { defineProperty, entries } = Object;
@@ -108,8 +110,19 @@
   // A block has ended when Node would: with nothing left to wait for.
   process.on("beforeExit", () => {
     if (current && !current.isSettled) fail(new Error("a top-level await never settled"));
-    else finish(Number(process_.exitCode ?? 0));
+    else {
+      if (current?.isLast) runExitListeners();
+      finish(Number(process_.exitCode ?? 0));
+    }
   });
+
+  function runExitListeners() {
+    try {
+      process_.emit("exit", process_.exitCode ?? 0);
+    } catch (error) {
+      fail(error);
+    }
+  }
 
   // A server stays up for later blocks, so it must not keep this one from ending.
   const { listen } = net.Server.prototype;

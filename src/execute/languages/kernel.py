@@ -1,6 +1,6 @@
 # Runs a document's Python blocks one after another in one __main__. See LiveProcess for the protocol.
 def __mdrun_serve():
-    import json, os, signal, sys, traceback
+    import atexit, json, os, signal, sys, traceback
 
     settings = json.loads(os.environ.pop("MDRUN_KERNEL"))
     scope = sys.modules["__main__"].__dict__
@@ -53,6 +53,8 @@ def __mdrun_serve():
         order = json.loads(line)
         os.dup2(1 if order["mergesStreams"] else own_stderr, 2)
         status, where = run(order["file"])
+        if order["isLast"]:
+            atexit._run_exitfuncs()
         for stream in (sys.stdout, sys.stderr):
             if not getattr(stream, "closed", True):
                 stream.flush()
