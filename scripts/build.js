@@ -51,6 +51,8 @@ async function bundle(entry, outfile, footer = "") {
     external,
     // A script that vm compiles has no import() of its own.
     supported: { "dynamic-import": false },
+    // CommonJS has no import.meta. Libraries pass this to createRequire, which takes a path too.
+    define: { "import.meta.url": "__filename" },
     minify: true,
     footer: { js: footer },
     legalComments: "none",

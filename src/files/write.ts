@@ -41,7 +41,9 @@ function cannotWrite(path: string, error: unknown): InputError {
 
 /** Node's recursive mkdir never returns where a parent exists but takes no children, as under /proc. */
 function makeFolder(path: string): void {
-  if (fs.existsSync(path)) return;
+  const existing = fs.statSync(path, { throwIfNoEntry: false });
+  if (existing?.isDirectory()) return;
+  if (existing) throw new Error(`${path} is not a folder`);
   makeFolder(dirname(path));
   try {
     fs.mkdirSync(path);
