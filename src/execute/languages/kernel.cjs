@@ -110,7 +110,11 @@
   // A block has ended when Node would: with nothing left to wait for.
   process.on("beforeExit", () => {
     if (current && !current.isSettled) fail(new Error("a top-level await never settled"));
-    else {
+    else if (current && !current.wasIdle) {
+      // Other listeners, such as node:test's, get their turn and may set the status.
+      current.wasIdle = true;
+      setImmediate(() => undefined);
+    } else {
       if (current?.isLast) runExitListeners();
       finish(Number(process_.exitCode ?? 0));
     }
