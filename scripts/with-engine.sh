@@ -9,7 +9,7 @@ engine=
 
 stop() {
   [ -z "$engine" ] || { kill "$engine" && wait "$engine"; } 2>/dev/null || true
-  # An engine that was killed, as one test does, leaves its mounts.
+  # The engine leaves its network namespace mounted.
   awk -v home="$home/" 'index($2, home) == 1 { print $2 }' /proc/mounts | sort -r | xargs -r umount -l
   rm -rf "$home"
 }

@@ -25,9 +25,12 @@ export function readArguments(argv: string[]): { command: Command; args: Argumen
     .addHelpText("after", () => helpFooter(command))
     .configureOutput({ writeOut: (text) => (printed += text), writeErr: () => undefined })
     .exitOverride();
-  const { normalized, switchValues } = normalize(words, Object.values(command.flags).flat());
+  const known = spellings(Object.values(command.flags).flat());
+  const { normalized, switchValues } = normalize(words, known);
+  // Help and suggestions need every flag. Otherwise only those given are worth their share of the start-up.
+  const needsAll = normalized.some((word) => word.startsWith("-") && !known.has(word));
   for (const [heading, flags] of Object.entries(command.flags)) {
-    for (const flag of flags) {
+    for (const flag of flags.filter((one) => needsAll || normalized.includes(longName(one)))) {
       const option = new Option(flag.spec, flag.help).helpGroup(`${heading}:`);
       parser
         .addOption(option)
@@ -60,12 +63,13 @@ function apply(flag: Flag, value: string, args: Arguments): void {
 
 /** The command is the first word that is no flag, nor a flag's value. */
 function splitCommand(argv: string[]): { name: string; words: string[] } {
-  const known = spellings([...COMMANDS.values()].flatMap(({ flags }) => Object.values(flags).flat()));
+  let known: Map<string, Flag> | undefined;
   for (let at = 0; at < argv.length && argv[at] !== "--"; at++) {
     const word = argv[at] ?? "";
     if (COMMANDS.has(word)) return { name: word, words: argv.toSpliced(at, 1) };
     if (word === "help" && !existsSync(word)) return splitCommand([...argv.toSpliced(at, 1), "--help"]);
     if (!word.startsWith("-")) break;
+    known ??= spellings([...new Set([...COMMANDS.values()].flatMap(({ flags }) => Object.values(flags).flat()))]);
     const flag = known.get(word);
     if (flag && takesValue(flag)) at++;
   }
@@ -82,8 +86,10 @@ function spellings(flags: Flag[]): Map<string, Flag> {
 }
 
 /** Go's flag syntax, which mdproof's users type, as commander's: one dash for long flags, and `=false` on switches. */
-function normalize(words: string[], flags: Flag[]): { normalized: string[]; switchValues: Map<Flag, string[]> } {
-  const known = spellings(flags);
+function normalize(
+  words: string[],
+  known: Map<string, Flag>,
+): { normalized: string[]; switchValues: Map<Flag, string[]> } {
   const normalized: string[] = [];
   const switchValues = new Map<Flag, string[]>();
   for (let at = 0; at < words.length; at++) {

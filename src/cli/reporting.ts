@@ -1,4 +1,4 @@
-import { appendFileSync } from "node:fs";
+import { appendFileSync, existsSync } from "node:fs";
 import { resolve } from "node:path";
 import picocolors from "picocolors";
 import { ensureWritable, writeAtomically } from "../files/write.js";
@@ -36,6 +36,9 @@ export function destinationsOf({ reports, output }: Arguments): Destinations {
     );
   const twice = files.find(({ file }, at) => files.findIndex((other) => resolve(other.file) === resolve(file)) < at);
   if (twice) throw new UsageError(`two reports would be written to ${twice.file}; give each its own file`);
+  const document = files.find(({ format, file }) => format !== "plain" && /\.md$/i.test(file) && existsSync(file));
+  if (document)
+    throw new UsageError(`the ${document.format} report would overwrite ${document.file}; name another file`);
   for (const { file } of files) ensureWritable(file);
   return { printed: printed[0] ?? "plain", files };
 }
@@ -59,7 +62,6 @@ export class Reporting {
 
   readonly onEvent = (event: RunEvent): void => {
     const { stream, plain, terminal } = this;
-
     stream.stopProgress();
     if (event.type === "note") return (plain ? stream : terminal.err).say(` ${oneLine(event.message)}\n`);
     stream.say(plain?.on(event) ?? "");
@@ -70,7 +72,7 @@ export class Reporting {
   /** Gives the exit status. With `plainText`, the run's events were not seen, and this is its whole plain report. */
   async finish(
     result: RunResult,
-    { isSingle = false, plainText = undefined as ((colors: FormatOptions["colors"]) => string) | undefined } = {},
+    { isSingle, plainText }: { isSingle?: boolean; plainText?: (colors: FormatOptions["colors"]) => string } = {},
   ): Promise<number> {
     const { terminal, stream, plain } = this;
     const { printed, files } = this.destinations;

@@ -1,7 +1,7 @@
 import type { Problem } from "./errors.js";
 import type { DocumentReport, RunResult, StepResult, Summary } from "./report.js";
 
-export function summarize(steps: readonly StepResult[]): Summary {
+function summarize(steps: readonly StepResult[]): Summary {
   const summary = { total: steps.length, passed: 0, failed: 0, skipped: 0 };
   for (const { status } of steps) summary[status]++;
   return summary;

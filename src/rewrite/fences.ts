@@ -2,7 +2,7 @@ import type { Block } from "../model/document.js";
 import type { Edits } from "./edits.js";
 
 /** A fence like `marker` that none of the lines would close. */
-export function fenceAround(lines: readonly string[], marker = "```"): string {
+function fenceAround(lines: readonly string[], marker = "```"): string {
   const char = marker.charAt(0);
   const run = new RegExp(`^[\\s>]*(${char}+)`);
   return char.repeat(

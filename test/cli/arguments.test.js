@@ -82,6 +82,12 @@ test("--show-lang labels steps as md does", async () => {
   ]);
 });
 
+test("a forgotten file name after -o does not cost a document", async () => {
+  const p = project({ "a-proof.md": runbook("true"), "b-proof.md": runbook("true") });
+  await p.expect(2, "-o a-proof.md b-proof.md");
+  expect(p.read("a-proof.md")).toBe(runbook("true"));
+});
+
 test("init keeps what is already there", async () => {
   const p = project({ "runbooks/hello-proof.md": runbook("echo mine") });
   await p.expect(0, "init");

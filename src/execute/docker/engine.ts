@@ -36,7 +36,8 @@ export async function connect(): Promise<Engine> {
 }
 
 /** The socket of Docker's current context, or else the first of the usual places that exists. */
-export function findAddress(home = homedir(), runtime = process.env.XDG_RUNTIME_DIR): string {
+export function findAddress(exists: (path: string) => boolean = existsSync): string {
+  const [home, runtime] = [homedir(), process.env.XDG_RUNTIME_DIR];
   const usual = [
     "/var/run/docker.sock",
     ...[".docker/run/docker.sock", ".docker/desktop/docker.sock", ".colima/default/docker.sock"].map((path) =>
@@ -46,7 +47,7 @@ export function findAddress(home = homedir(), runtime = process.env.XDG_RUNTIME_
     join(home, ".local/share/containers/podman/machine/podman.sock"),
     "/run/podman/podman.sock",
   ];
-  return contextAddress() ?? `unix://${usual.find(existsSync) ?? usual[0]}`;
+  return contextAddress() ?? `unix://${usual.find(exists) ?? usual[0]}`;
 }
 
 function contextAddress(): string | undefined {

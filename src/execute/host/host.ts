@@ -4,25 +4,15 @@ import { constants, tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { CouldNotRun, errorCode, reasonOf } from "../../model/errors.js";
 import { shellQuote, toBytes } from "../../model/text.js";
-import { Agent, lineSplitter } from "../agent.js";
+import { lineSplitter } from "../agent.js";
 import { newToken, OWNER_VARIABLE, type Machine, type Peer, type PeerListener, type Pipes } from "../machine.js";
 import { OutletPool, type PooledOutlet } from "../outlet-pool.js";
 import { inheritedEnvironment } from "./environment.js";
 import { FifoReader } from "./fifo.js";
+import { Guard } from "./guard.js";
 import { answers } from "./loopback.js";
 import { hostProcesses } from "./processes.js";
 
-// The agent outlives an mdrun that is killed outright: its input ends, and it cleans up in mdrun's place.
-const GUARD = `
-remove() { chmod -R u+rwx "$1"; rm -rf "$1"; }
-end() { kill -KILL "-$1"; kill -KILL $(grep -l "$2" /proc/[0-9]*/environ | cut -d/ -f3); }
-clean_up() {
-  for kind in chore later; do
-    n=0
-    while [ $((n += 1)) -le "$count" ]; do eval "eval \\"\\$$kind$n\\""; done
-  done
-}
-count=0; trap clean_up EXIT; trap exit PIPE`;
 const FIFOS_AT_ONCE = 8;
 
 export class Host implements Machine {
@@ -34,25 +24,15 @@ export class Host implements Machine {
   readonly name = "this machine";
   private readonly inherited = inheritedEnvironment();
   private readonly outlets = new OutletPool(() => this.makeOutlet());
-  private readonly guard = spawn("/bin/sh", [], {
-    cwd: "/",
-    env: { PATH: `/usr/bin:/bin:${process.env.PATH}` },
-    stdio: ["pipe", "pipe", "ignore"],
-    detached: true,
-  });
-  private readonly agent = new Agent(this.guard.stdin, this.guard.stdout);
-  private readonly forgetScratch: () => void;
+  private readonly guard = new Guard();
+  private readonly forgetScratch = this.guard.removeIfKilled(this.scratch);
   private readonly programs = new Map<string, string>();
   private fifos: string[] = [];
   private makingFifos?: Promise<void>;
+  private firstLook?: NodeJS.Immediate;
   private names = 0;
-  private chores = 0;
 
   constructor() {
-    this.guard.on("error", (error) => this.agent.lose(`cannot start /bin/sh: ${reasonOf(error)}`));
-    this.guard.on("exit", () => this.agent.lose("mdrun's helper shell was killed"));
-    this.agent.tell(GUARD);
-    this.forgetScratch = this.ifKilled(`remove ${shellQuote(this.scratch)}`, { last: true });
     this.makeFifos().catch(() => undefined);
   }
 
@@ -93,9 +73,12 @@ export class Host implements Machine {
       status.flush();
       listener.exit(signal ? { status: 128 + constants.signals[signal], signal } : { status: code ?? 1 });
     });
-    const forget = child.pid ? this.ifKilled(`end ${child.pid} ${token}`) : undefined;
+    const owner = { leader: child.pid ?? -1, token };
+    // The first look at the machine's processes is the slow one, and this is idle time: the shell is starting.
+    this.firstLook ??= setImmediate(() => void this.processes.list(owner).catch(() => undefined));
+    const forget = child.pid ? this.guard.endIfKilled(owner) : undefined;
     return {
-      owner: { leader: child.pid ?? -1, token },
+      owner,
       send: (line) => fs.writeSync(control, `${line}\n`),
       release: () => {
         forget?.();
@@ -115,7 +98,7 @@ export class Host implements Machine {
   async makeHome() {
     const path = makeTemporaryFolder("mdrun-home-");
     fs.mkdirSync(join(path, "tmp"));
-    const keep = this.ifKilled(`remove ${shellQuote(path)}`, { last: true });
+    const keep = this.guard.removeIfKilled(path);
     return { path, keep, remove: () => this.remove(path).finally(keep) };
   }
 
@@ -124,8 +107,7 @@ export class Host implements Machine {
     this.outlets.close();
     await this.remove(this.scratch);
     this.forgetScratch();
-    if (this.guard.exitCode !== null || this.guard.signalCode !== null || !this.guard.pid) return;
-    await new Promise((resolve) => this.guard.on("exit", resolve).stdin.end());
+    await this.guard.close();
   }
 
   /** By mdrun's own PATH, as a document's config may set another. */
@@ -136,19 +118,11 @@ export class Host implements Machine {
     return path;
   }
 
-  /** Leaves a chore with the agent, and returns the function that calls it off. */
-  private ifKilled(script: string, { last = false } = {}): () => void {
-    const name = `${last ? "later" : "chore"}${++this.chores}`;
-    this.agent.tell(`count=${this.chores} ${name}=${shellQuote(script)}`);
-    return () => this.agent.tell(`unset ${name}`);
-  }
-
   private async remove(path: string): Promise<void> {
     try {
       fs.rmSync(path, { recursive: true, force: true });
     } catch {
-      // Some tools, such as Go, make their folders read-only.
-      await this.agent.ask(`remove ${shellQuote(path)}`).catch(() => undefined);
+      await this.guard.remove(path);
     }
   }
 
@@ -173,7 +147,7 @@ export class Host implements Machine {
   /** Node cannot make a named pipe itself. */
   private makeFifos(): Promise<void> {
     const paths = Array.from({ length: FIFOS_AT_ONCE }, () => join(this.scratch, `${++this.names}.pipe`));
-    return (this.makingFifos ??= this.agent
+    return (this.makingFifos ??= this.guard.agent
       .do(`mkfifo ${paths.map(shellQuote).join(" ")}`, "make pipes in the temporary folder")
       .then(() => void this.fifos.push(...paths))
       .finally(() => (this.makingFifos = undefined)));
