@@ -37,6 +37,15 @@ export class Shell {
     private readonly seed: () => string = () => "",
   ) {}
 
+  /** In a container, starting takes long enough to matter to a step's timeout, so it is done beforehand. */
+  async warmUp(): Promise<this> {
+    if (this.live?.isAlive) return this;
+    const [outlet] = await Promise.all([this.machine.outlet(), this.start()]);
+    await outlet.flush();
+    outlet.release();
+    return this;
+  }
+
   private async start(): Promise<LiveProcess> {
     if (this.live?.isAlive) return this.live;
     const { machine } = this;

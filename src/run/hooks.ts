@@ -11,6 +11,7 @@ const LAST_LINES = 20;
 
 export async function runHook(shell: Shell, command: string, limits: Limits): Promise<Execution> {
   await shell.machine.provide?.(toolsIn(command));
+  await shell.warmUp();
   return withBudget(
     (budget) => shell.run(linesOf(command), budget, { options: ["allexport"], asTerminal: true }),
     limits,

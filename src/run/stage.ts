@@ -56,7 +56,7 @@ export class Stage {
   }
 
   async shellFor(action: Action): Promise<Shell> {
-    return this.shell(await this.places.for(action), action.scope);
+    return this.shell(await this.places.for(action), action.scope).warmUp();
   }
 
   /** The values that variables have in a shell, each empty if it is not set. */

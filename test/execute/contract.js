@@ -160,7 +160,11 @@ export function shellContract(command) {
   });
 
   test("a job that never stops printing does not hold up later steps", async () => {
-    expect(outputs(await passes("(sleep 0.2; yes) &", "sleep 0.4; echo a", "kill $!; echo b"))).toEqual(["", "a", "b"]);
+    expect(
+      outputs(
+        await passes("(until [ -e go ]; do sleep 0.05; done; yes) &", "touch go; sleep 0.3; echo a", "kill $!; echo b"),
+      ),
+    ).toEqual(["", "a", "b"]);
   });
 
   test.each(["kill -9 $$", "kill $$", "kill 0"])("`%s` fails its step, and the next one runs", async (code) => {

@@ -3,6 +3,7 @@ import { describe, expect, onTestFinished, test } from "vitest";
 import { psTable } from "../../src/execute/host/processes.ts";
 import { fence, runbook, statuses } from "../support/markdown.js";
 import { isRunning, project, until } from "../support/project.js";
+import { lacks } from "../support/tools.js";
 import { shellContract } from "./contract.js";
 
 describe("the shell's contract", () => shellContract([]));
@@ -84,7 +85,7 @@ test("without bash, the message says so", async () => {
   expect((await p.expect(1, "a-proof.md", { env: { PATH: p.folder } })).all).toContain("cannot start bash");
 });
 
-test("ps finds a process group where there is no /proc", async () => {
+test.skipIf(lacks("ps"))("ps finds a process group where there is no /proc", async () => {
   const child = spawn("sh", ["-c", "sleep 60 & sleep 60; :"], { detached: true, stdio: "ignore" });
   onTestFinished(() => process.kill(-child.pid, "SIGKILL"));
   const list = () => psTable().list({ leader: child.pid, token: "no-such-token" });

@@ -168,7 +168,7 @@ describe("programs of their own", () => {
     ["js {cmd: node}", "1\nBAD\n2"],
     ["js {file: {name: a.js, autoRemove: true}}", "1\nBAD\n2"],
     ["bash {file: {name: a.sh}}", "true\nBAD\n# end"],
-    ["perl exec", '1;\ndie "BAD";\n2;'],
+    ...(lacks("perl") ? [] : [["perl exec", '1;\ndie "BAD";\n2;']]),
   ])("a failure under `%s` names its line", async (info, code) => {
     expect((await run(fence(info, code))).steps).toMatchObject([{ status: "failed", failure: { line: 3 } }]);
   });
@@ -196,23 +196,26 @@ describe("programs of their own", () => {
     expect([p.read("a.sh"), p.read("b/c.sh")]).toEqual(["mine", "echo c\n"]);
   });
 
-  test("a configured runner joins its blocks into one program, and each owns its output", async () => {
-    const config = {
-      runners: { perl: { command: ["perl", "{file}"], extension: "pl", print: '$| = 1; print "{text}\\n";' } },
-      languages: ["perl"],
-    };
-    const text = ['my $n = 1; print "a\\n";', 'print "b$n\\n";', '1;\ndie "BAD";', 'print "never";']
-      .map((code) => fence("perl", code))
-      .join("");
-    const report = await run(text, { "mdproof.json": config });
-    expect(statuses(report)).toBe("passed passed failed skipped");
-    expect(report.steps).toMatchObject([
-      { stdout: "a" },
-      { stdout: "b1" },
-      { failure: { line: lineOf(text, "BAD") } },
-      {},
-    ]);
-  });
+  test.skipIf(lacks("perl"))(
+    "a configured runner joins its blocks into one program, and each owns its output",
+    async () => {
+      const config = {
+        runners: { perl: { command: ["perl", "{file}"], extension: "pl", print: '$| = 1; print "{text}\\n";' } },
+        languages: ["perl"],
+      };
+      const text = ['my $n = 1; print "a\\n";', 'print "b$n\\n";', '1;\ndie "BAD";', 'print "never";']
+        .map((code) => fence("perl", code))
+        .join("");
+      const report = await run(text, { "mdproof.json": config });
+      expect(statuses(report)).toBe("passed passed failed skipped");
+      expect(report.steps).toMatchObject([
+        { stdout: "a" },
+        { stdout: "b1" },
+        { failure: { line: lineOf(text, "BAD") } },
+        {},
+      ]);
+    },
+  );
 });
 
 describe("services", () => {

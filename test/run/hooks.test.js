@@ -23,14 +23,14 @@ test("a failed step-setup fails its step without running it", async () => {
 });
 
 test("hooks have time limits too", async () => {
-  const p = project({ "a-proof.md": runbook("true"), "mdproof.json": { build_timeout: "300ms", timeout: "300ms" } });
+  const p = project({ "a-proof.md": runbook("true"), "mdproof.json": { build_timeout: "1s", timeout: "1s" } });
   for (const [hook, status] of [
     ["build", 1],
     ["setup", 1],
     ["teardown", 0],
   ]) {
     expect((await p.expect(status, [`--${hook}`, "sleep 60", "a-proof.md"])).stdout).toContain(
-      `the ${hook} hook failed: timed out after 300ms`,
+      `the ${hook} hook failed: timed out after 1s`,
     );
   }
 });
