@@ -1,11 +1,10 @@
 import type { Source } from "../model/document.js";
-import type { DocumentReport } from "../model/report.js";
-import { documentReport, errorReport, runResult } from "../model/reports.js";
+import { documentReport, runResult } from "../model/reports.js";
 import { formatPlain } from "../report/plain.js";
 import { render } from "../rewrite/render.js";
 import type { Finished } from "../run/context.js";
 import { discover } from "../run/discover.js";
-import { inFile, Loader, type Loaded } from "../run/load.js";
+import { errorsIn, Loader } from "../run/load.js";
 import { run } from "../run/run.js";
 import type { Suite, Target } from "../run/suite.js";
 import type { Arguments } from "./flags.js";
@@ -64,13 +63,11 @@ function stripOnly(suites: Suite[], args: Arguments, { err }: Terminal, finished
   const loader = new Loader(args.run);
   const documents = suites.flatMap((suite) => loader.load(suite));
   for (const loaded of documents) finished.set(loaded.target, { loaded });
-  const result = runResult(documents.filter(({ target }) => target.isSelected).map(problemsOf), 0);
+  const selected = documents.filter(({ target }) => target.isSelected);
+  const result = runResult(
+    selected.map((loaded) => documentReport(loaded.target.path, [], { errors: errorsIn(loaded) })),
+    0,
+  );
   if (!result.ok) err.say(formatPlain(result, { colors: err.colors }));
   return result.ok;
-}
-
-function problemsOf(loaded: Loaded): DocumentReport {
-  if ("problem" in loaded) return errorReport(loaded.target.path, loaded.problem);
-  const { errors, document } = loaded.plan;
-  return documentReport(loaded.target.path, [], { errors: errors.map((problem) => inFile(document.source, problem)) });
 }

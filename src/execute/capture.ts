@@ -17,13 +17,11 @@ export class Budget {
   private readonly listeners = new Set<() => void>();
   private readonly timer: NodeJS.Timeout;
   private readonly interrupt = () => this.stop("interrupt");
+  private readonly signal?: AbortSignal;
+  private bytesLeft: number;
 
-  constructor(
-    readonly timeout: number,
-    readonly maxOutput: number,
-    private readonly signal?: AbortSignal,
-    private bytesLeft = maxOutput,
-  ) {
+  constructor({ timeout, max_output, signal }: Limits) {
+    [this.signal, this.bytesLeft] = [signal, max_output];
     this.timer = setTimeout(() => this.stop("timeout"), timeout);
     if (signal?.aborted) this.reason = "interrupt";
     signal?.addEventListener("abort", this.interrupt);
@@ -56,7 +54,7 @@ export class Budget {
 
 /** Runs work under a budget of its own. The default suits a chore of the runner's, which must not be interrupted. */
 export async function withBudget<T>(work: (budget: Budget) => Promise<T>, limits: Limits = CHORE_LIMITS): Promise<T> {
-  const budget = new Budget(limits.timeout, limits.max_output, limits.signal);
+  const budget = new Budget(limits);
   try {
     return await work(budget);
   } finally {

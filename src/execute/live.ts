@@ -88,17 +88,9 @@ export class LiveProcess {
 
   /** Ends the process and all that it ever started. */
   async close(): Promise<void> {
-    const { processes } = this.machine;
-    const { owner } = this.peer;
     try {
-      const all = await processes.list(owner);
-      const own = lineage(all, this.pid ?? owner.leader);
-      const pids = new Set(all.map(({ pid }) => pid));
-      await processes.signal(
-        [...own].filter((pid) => pids.has(pid)),
-        "KILL",
-      );
-      if ([...pids].some((pid) => !own.has(pid))) await reap(processes, owner, (left) => left, pids);
+      const others = await this.killSelf();
+      if (others.length > 0) await reap(this.machine.processes, this.peer.owner, (left) => left, new Set(others));
     } catch (error) {
       // A machine that is gone has no processes left to end.
       if (!(error instanceof CouldNotRun)) throw error;
@@ -107,14 +99,21 @@ export class LiveProcess {
     }
   }
 
-  private async kill(endStarted: () => Promise<void>): Promise<Reply> {
+  /** Kills the process with the copies that it took over from, and gives the ids of its other processes. */
+  private async killSelf(): Promise<number[]> {
     const { processes } = this.machine;
     const all = await processes.list(this.peer.owner);
     const own = lineage(all, this.pid ?? this.peer.owner.leader);
+    const pids = all.map(({ pid }) => pid);
     await processes.signal(
-      all.map(({ pid }) => pid).filter((pid) => own.has(pid)),
+      pids.filter((pid) => own.has(pid)),
       "KILL",
     );
+    return pids.filter((pid) => !own.has(pid));
+  }
+
+  private async kill(endStarted: () => Promise<void>): Promise<Reply> {
+    await this.killSelf();
     await endStarted();
     this.ending ??= { status: 137, signal: "SIGKILL" };
     return { status: 137, fields: {}, ending: this.ending };

@@ -3,7 +3,7 @@ import { shellQuote } from "../model/text.js";
 import { Capture, type Budget } from "./capture.js";
 import { DIALECTS } from "./dialects.js";
 import { LiveProcess, type Reply } from "./live.js";
-import type { Machine, Outlet } from "./machine.js";
+import type { Machine } from "./machine.js";
 import type { Execution, Scripts } from "./scripts.js";
 
 export interface ShellRequest {
@@ -15,8 +15,6 @@ export interface ShellRequest {
   asTerminal?: boolean;
   /** Run the EXIT trap that this code sets when it ends, not when the shell does. */
   endsLikeScript?: boolean;
-  /** For a caller that keeps listening after the command ends. */
-  outlet?: Outlet;
 }
 
 const EXEC = /(?:^|[;&|{)]|\b(?:then|else|do)\s)\s*exec\s/;
@@ -34,7 +32,7 @@ export class Shell {
     readonly scripts: Scripts,
     readonly env: Record<string, string>,
     /** Shell code that gives a new shell its starting state. */
-    private readonly seed: () => string = () => "",
+    private readonly seed: () => string,
   ) {}
 
   /** In a container, starting takes long enough to matter to a step's timeout, so it is done beforehand. */
@@ -144,8 +142,8 @@ export class Shell {
     isOwn = false,
   ): Promise<Reply> {
     const live = await this.start();
-    const outlet = request.outlet ?? (await this.machine.outlet());
-    if (!request.outlet) outlet.sink = capture.sink;
+    const outlet = await this.machine.outlet();
+    outlet.sink = capture.sink;
     try {
       const flags = `-${request.continues ? "c" : ""}${usesExec ? "x" : ""}${isOwn ? "o" : ""}`;
       const [file, stdout, stderr] = [path, outlet.stdout, outlet.stderr].map(shellQuote);
@@ -161,7 +159,7 @@ export class Shell {
       this.hasExitTrap = reply.fields.cleanup?.startsWith("set") ?? false;
       return reply;
     } finally {
-      if (!request.outlet) outlet.release();
+      outlet.release();
     }
   }
 

@@ -121,3 +121,7 @@ export function checksOf(step: Step): Check[] {
   // A block with several names runs once for each, with the same checks.
   return [...new Set([...all, ...step.checks])];
 }
+
+export function actionsThatRun(steps: readonly Step[]): Action[] {
+  return steps.flatMap(({ skip, actions }) => (skip === undefined ? actions : []));
+}

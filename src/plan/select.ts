@@ -1,5 +1,5 @@
 import { isShell } from "../model/languages.js";
-import type { Action, JoinedUnit, Step } from "../model/plan.js";
+import { actionsThatRun, type Action, type JoinedUnit, type Step } from "../model/plan.js";
 import type { PlanContext } from "./context.js";
 
 export const NOT_SELECTED = "not selected";
@@ -31,7 +31,7 @@ function isBuildable({ method, block }: Action): boolean {
 export function linkScopes(steps: Step[]): void {
   const units = new Map<string, JoinedUnit>();
   const interpreted = new Map<string, Action[]>();
-  for (const action of steps.flatMap(({ skip, actions }) => (skip === undefined ? actions : []))) {
+  for (const action of actionsThatRun(steps)) {
     const { method, scope, container, block } = action;
     const key = JSON.stringify([method.kind === "interpreter" ? method.language : block.language, scope, container]);
     // In markdown_player, a group's first block gives the command and the file for all.

@@ -2,18 +2,7 @@ import { relative } from "node:path";
 import type { RunResult } from "../model/report.js";
 import { printable, shorten } from "../model/text.js";
 import { formatDuration } from "../model/units.js";
-import {
-  errorsOf,
-  excerpt,
-  failureLine,
-  failureText,
-  headline,
-  place,
-  placeOfProblem,
-  stepName,
-  totals,
-  warningsIn,
-} from "./wording.js";
+import { errorsOf, excerpt, failureLine, failuresOf, failureText, stepName, totals, warningsIn } from "./wording.js";
 
 /** GitHub drops a job summary over 1 MiB. */
 const MOST_ROWS = 200;
@@ -46,16 +35,9 @@ export function formatAnnotations({ documents }: RunResult): string {
 }
 
 export function formatJobSummary({ ok, documents, summary, duration_ms }: RunResult): string {
-  const failures = documents.flatMap((report) => [
-    ...errorsOf(report).map((problem) => [
-      placeOfProblem(problem, report.path),
-      "",
-      problem.message.split("\n")[0] ?? "",
-    ]),
-    ...report.steps.flatMap((result) =>
-      result.status === "failed" ? [[place(report.path, failureLine(result)), stepName(result), headline(result)]] : [],
-    ),
-  ]);
+  const failures = documents
+    .flatMap(failuresOf)
+    .map(({ where, reason, result }) => [where, result ? stepName(result) : "", reason]);
   const rows = documents.map(({ path, status, summary, duration_ms }) => [
     path,
     status,

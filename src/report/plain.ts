@@ -5,7 +5,7 @@ import { stepLine } from "../model/reports.js";
 import { plural, shorten } from "../model/text.js";
 import { formatDuration } from "../model/units.js";
 import { formatFailure, formatMessage, formatOutput } from "./failure.js";
-import { errorsOf, failureLine, oneLine, place, placeOfProblem, stepName, totals, warningsIn } from "./wording.js";
+import { errorsOf, failuresOf, oneLine, place, placeOfProblem, stepName, totals, warningsIn } from "./wording.js";
 
 export interface PlainOptions {
   colors: Colors;
@@ -35,15 +35,9 @@ export class PlainReporter {
   finish({ documents, summary, duration_ms }: RunResult): string {
     const { red, dim } = this.options.colors;
     const withSteps = documents.filter(({ steps }) => steps.length > 0);
-    const failures = documents.flatMap((report) => [
-      ...errorsOf(report).map(
-        (problem) =>
-          `${placeOfProblem(problem, report.path)} ${shorten(oneLine(problem.message.split("\n")[0] ?? ""), 80)}`,
-      ),
-      ...report.steps.flatMap((result) =>
-        result.status === "failed" ? `${place(report.path, failureLine(result))} ${stepName(result)}` : [],
-      ),
-    ]);
+    const failures = documents
+      .flatMap(failuresOf)
+      .map(({ where, reason, result }) => `${where} ${result ? stepName(result) : shorten(oneLine(reason), 80)}`);
     const errors = documents.flatMap(errorsOf).length;
     const lines = [
       ...(documents.length > 1 ? failures.map((line) => ` ${red("✗")} ${line}`) : []),

@@ -79,6 +79,19 @@ export function errorsOf({ errors, hooks }: DocumentReport): Problem[] {
   return errors ?? (hooks?.setup === "failed" ? [{ message: "the setup hook failed" }] : []);
 }
 
+/** A document's errors and failed steps, each in brief, for the lists that head or end a report. */
+export function failuresOf(report: DocumentReport): { where: string; reason: string; result?: StepResult }[] {
+  return [
+    ...errorsOf(report).map((problem) => ({
+      where: placeOfProblem(problem, report.path),
+      reason: problem.message.split("\n")[0] ?? "",
+    })),
+    ...report.steps
+      .filter(({ status }) => status === "failed")
+      .map((result) => ({ where: place(report.path, failureLine(result)), reason: headline(result), result })),
+  ];
+}
+
 export function warningsIn({ warnings = [], steps }: DocumentReport): Problem[] {
   return [...warnings, ...steps.flatMap((result) => result.warnings ?? [])];
 }

@@ -10,7 +10,7 @@ import type { Line } from "../model/document.js";
 import { CouldNotRun, describeProblem, InputError, toProblem } from "../model/errors.js";
 import type { Action, Command, Step } from "../model/plan.js";
 import { enterFolder } from "./home.js";
-import { hookFailure, runHook, whyStopped } from "./hooks.js";
+import { hookFailure, runHook } from "./hooks.js";
 import type { Stage } from "./stage.js";
 
 export interface CommandRun {
@@ -19,6 +19,8 @@ export interface CommandRun {
   execution: Execution;
   /** Whether some check has the say on this command's status. */
   isStatusChecked: boolean;
+  /** The code is a SETUP marker's, which is among the runs only if it failed. */
+  isSetup?: boolean;
 }
 
 /** What happened in one try at a step. */
@@ -69,10 +71,11 @@ export async function attemptStep(step: Step, stage: Stage, isLast: boolean): Pr
 /** The output of several commands as one; the first status that is not 0 is theirs. */
 export function combine(runs: readonly CommandRun[]): Outcome {
   const join = (stream: "stdout" | "stderr") =>
-    runs.reduce((text, { execution }) => {
-      const needsBreak = text !== "" && execution[stream] !== "" && !text.endsWith("\n");
-      return text + (needsBreak ? "\n" : "") + execution[stream];
-    }, "");
+    runs
+      .map(({ execution }) => execution[stream])
+      .filter(Boolean)
+      .map((text, at, all) => (at === all.length - 1 || text.endsWith("\n") ? text : `${text}\n`))
+      .join("");
   return {
     status: runs.find(({ execution }) => execution.status !== 0)?.execution.status ?? 0,
     stdout: join("stdout"),
@@ -106,9 +109,8 @@ class Body {
     for (const code of action.setup) {
       const execution = await stage.performer.setUp(action, code, shell, budget);
       if (execution.status === 0 && !execution.stopped) continue;
-      const error = `[E004] the SETUP marker failed: ${whyStopped(execution, attempt.limits) ?? execution.error ?? `it ended with status ${execution.status}`}`;
       const where = execution.where.length > 0 ? execution.where : code.slice(0, 1);
-      attempt.runs.push({ action, code, execution: { ...execution, where, error }, isStatusChecked: false });
+      attempt.runs.push({ action, code, execution: { ...execution, where }, isStatusChecked: false, isSetup: true });
       return false;
     }
     const first = attempt.runs.length;

@@ -2,6 +2,7 @@ import { withBudget } from "../execute/capture.js";
 import type { Machine } from "../execute/machine.js";
 import type { Shell } from "../execute/shell.js";
 import { reasonOf, type Problem } from "../model/errors.js";
+import { actionsThatRun } from "../model/plan.js";
 import type { DocumentReport } from "../model/report.js";
 import { shellQuote } from "../model/text.js";
 import { hookFailure, runHook } from "./hooks.js";
@@ -19,9 +20,8 @@ export class Home {
   async setUp(): Promise<string | undefined> {
     const { stage } = this;
     const { settings, plan } = stage.planned;
-    const actions = plan.steps.flatMap(({ skip, actions }) => (skip === undefined ? actions : []));
     const hasHooks = [settings.setup, settings.teardown, settings.step_setup, settings.step_teardown].some(Boolean);
-    if (!hasHooks && !actions.some(runsAtHome)) return undefined;
+    if (!hasHooks && !actionsThatRun(plan.steps).some(runsAtHome)) return undefined;
 
     const machine = await stage.places.home();
     if (settings.isolation === "per-runbook") {

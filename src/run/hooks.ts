@@ -20,11 +20,16 @@ export async function runHook(shell: Shell, command: string, limits: Limits): Pr
 
 /** Says how a hook failed, with the end of its output. Nothing if it passed. */
 export function hookFailure(name: string, execution: Execution, limits: Limits, secrets: Secrets): string | undefined {
-  const { status, error } = execution;
-  const how = whyStopped(execution, limits) ?? error ?? (status === 0 ? undefined : `it ended with status ${status}`);
+  const how = whyFailed(execution, limits);
   if (how === undefined) return undefined;
   const output = secrets.mask(shownOutput(execution)).slice(-4000).trimEnd().split("\n").slice(-LAST_LINES).join("\n");
   return `the ${name} hook failed: ${how}${output && `\n${output}`}`;
+}
+
+/** For code that must simply succeed. */
+export function whyFailed(execution: Execution, limits: Limits): string | undefined {
+  const { status, error } = execution;
+  return whyStopped(execution, limits) ?? error ?? (status === 0 ? undefined : `it ended with status ${status}`);
 }
 
 export function whyStopped({ stopped }: Execution, { timeout, max_output }: Limits): string | undefined {

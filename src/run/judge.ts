@@ -2,7 +2,7 @@ import type { Block, Line } from "../model/document.js";
 import type { Problem } from "../model/errors.js";
 import { checksOf, type Step } from "../model/plan.js";
 import type { Attempt, CommandRun } from "./attempt.js";
-import { whyStopped } from "./hooks.js";
+import { whyFailed, whyStopped } from "./hooks.js";
 
 export interface Fault {
   message: string;
@@ -18,7 +18,8 @@ export function faultOf(step: Step, attempt: Attempt): Fault | undefined {
   if (attempt.blocker) return { message: attempt.blocker, line: block?.span.start ?? step.line, block };
   for (const run of attempt.runs) {
     const { execution, action, isStatusChecked } = run;
-    const stop = execution.error?.startsWith("[E004]") ? undefined : whyStopped(execution, attempt.limits);
+    if (run.isSetup) return faultAt(run, `[E004] the SETUP marker failed: ${whyFailed(execution, attempt.limits)}`);
+    const stop = whyStopped(execution, attempt.limits);
     if (stop ?? execution.error) return faultAt(run, [stop, execution.error].filter(Boolean).join(": "));
     // In a numbered step, assertions alone decide where there are any.
     if (execution.status === 0 || isStatusChecked || (!action.statusCounts && checksOf(step).length > 0)) continue;
@@ -35,11 +36,14 @@ export function faultOf(step: Step, attempt: Attempt): Fault | undefined {
   return { message, line: first.line ?? first.check.line, block: first.action?.block ?? block };
 }
 
-function faultAt({ action, code, execution }: CommandRun, message: string): Fault {
-  const [where, ...callers] = execution.where;
-  const line = where ?? onlyLineOf(code) ?? (action.block.transcript && code[0]);
+function faultAt(run: CommandRun, message: string): Fault {
+  const [where, ...callers] = run.execution.where;
   const from = where?.from ? ` (at ${where.from})` : "";
-  return { message: message + from, line: line?.line ?? action.block.span.start, block: action.block, callers };
+  return { message: message + from, line: lineToBlame(run, where), block: run.action.block, callers };
+}
+
+function lineToBlame({ action: { block }, code }: CommandRun, known: Line | undefined): number {
+  return (known ?? onlyLineOf(code) ?? (block.transcript && code[0]))?.line ?? block.span.start;
 }
 
 function onlyLineOf(code: Line[]): Line | undefined {
@@ -51,9 +55,7 @@ function onlyLineOf(code: Line[]): Line | undefined {
 export function warningsOf(step: Step, { runs, stepTeardown }: Attempt, passed: boolean): Problem[] {
   const warnings = runs.flatMap((run): Problem[] => {
     const { status, firstFailure, warning } = run.execution;
-    const at = (message: string, where = run.execution.where) => [
-      { message, line: faultAt({ ...run, execution: { ...run.execution, where } }, "").line },
-    ];
+    const at = (message: string, where = run.execution.where) => [{ message, line: lineToBlame(run, where[0]) }];
     if (warning) return at(warning);
     if (!passed || run.action.statusCounts || run.isStatusChecked) return [];
     if (status !== 0)

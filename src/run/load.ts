@@ -90,6 +90,12 @@ export class Loader {
   }
 }
 
+/** What keeps a document from running, at the lines of its file. */
+export function errorsIn(loaded: Loaded): Problem[] {
+  if ("problem" in loaded) return [loaded.problem];
+  return loaded.plan.errors.map((problem) => inFile(loaded.plan.document.source, problem));
+}
+
 /** Gives a problem the line that it has in the file, where includes have moved it. */
 export function inFile(source: Source, problem: Problem): Problem {
   return problem.line === undefined || problem.path !== undefined

@@ -2,8 +2,10 @@ import type { Coverage } from "../model/report.js";
 import { withoutEmpty } from "../model/reports.js";
 import { coverageOf, score } from "../plan/coverage.js";
 import { discover } from "./discover.js";
-import { inFile, Loader, type Loaded } from "./load.js";
+import { errorsIn, Loader, type Loaded } from "./load.js";
 import type { RunOptions } from "./options.js";
+
+const UNREADABLE = { steps: 0, covered: 0, assertions: 0, score: 0, uncovered: [], substring_only: false };
 
 /** The documents that a run would take, planned one at a time and not run. */
 export function* survey(options: RunOptions): Generator<Loaded> {
@@ -15,16 +17,8 @@ export function* survey(options: RunOptions): Generator<Loaded> {
 export function measureCoverage(options: RunOptions, minimum?: number): Coverage {
   const files: Coverage["files"] = [];
   for (const loaded of survey(options)) {
-    if ("problem" in loaded) {
-      const nothing = { steps: 0, covered: 0, assertions: 0, score: 0, uncovered: [], substring_only: false };
-      files.push({ file: loaded.target.path, ...nothing, errors: [loaded.problem] });
-      continue;
-    }
-    const { errors, document } = loaded.plan;
-    files.push({
-      ...coverageOf(loaded.plan),
-      ...withoutEmpty({ errors: errors.map((problem) => inFile(document.source, problem)) }),
-    });
+    const figures = "plan" in loaded ? coverageOf(loaded.plan) : { file: loaded.target.path, ...UNREADABLE };
+    files.push({ ...figures, ...withoutEmpty({ errors: errorsIn(loaded) }) });
   }
   const sum = (field: "steps" | "covered" | "assertions") => files.reduce((total, file) => total + file[field], 0);
   const total = {

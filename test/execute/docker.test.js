@@ -1,8 +1,7 @@
 import fs from "node:fs";
-import { createServer } from "node:net";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { fence, lineOf, runbook, statuses } from "../support/markdown.js";
-import { project, ROOT, until } from "../support/project.js";
+import { freePort, project, ROOT, until } from "../support/project.js";
 import { IMAGES, lacks, lacksEngine } from "../support/tools.js";
 
 const sandbox = (image = IMAGES.bash) => ["sandbox", "--image", image, "--network", "none"];
@@ -180,9 +179,7 @@ describe.skipIf(lacksEngine())("on a real engine", () => {
   test.skipIf(lacks("docker-registry", "htpasswd"))(
     "a missing image is pulled with the user's credentials",
     async () => {
-      const probe = createServer().listen(0);
-      const host = `127.0.0.1:${probe.address().port}`;
-      await new Promise((resolve) => probe.close(resolve));
+      const host = `127.0.0.1:${await freePort()}`;
       const p = project({
         "a-proof.md": runbook("true"),
         "stored/config.json": { auths: { [host]: { auth: btoa("tester:made:up") } } },

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { fence, lineOf, statuses } from "../support/markdown.js";
-import { project } from "../support/project.js";
+import { freePort, project } from "../support/project.js";
 import { lacks } from "../support/tools.js";
 
 const run = (text, files = {}, ...flags) => project({ "doc.md": text, ...files }).json([...flags, "doc.md"]);
@@ -221,12 +221,6 @@ describe("programs of their own", () => {
 describe("services", () => {
   const server = (port) =>
     `exec node -e 'setTimeout(() => require("http").createServer((_, r) => r.end("hi")).listen(${port}), 200)'`;
-  const freePort = async () => {
-    const probe = (await import("node:net")).createServer().listen(0);
-    const { port } = probe.address();
-    await new Promise((resolve) => probe.close(resolve));
-    return port;
-  };
 
   test.each(["port:PORT", "http://127.0.0.1:PORT/health"])(
     "ready=%s waits, and refuses a port that is taken",

@@ -1,4 +1,5 @@
 import fs from "node:fs";
+import { createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { dirname, join, resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -91,4 +92,11 @@ export function isRunning(pid) {
   } catch {
     return false;
   }
+}
+
+export async function freePort() {
+  const probe = createServer().listen(0);
+  const { port } = probe.address();
+  await new Promise((resolve) => probe.close(resolve));
+  return port;
 }

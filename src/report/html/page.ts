@@ -1,6 +1,6 @@
 import type { DocumentReport, Page, RunResult, StepResult } from "../../model/report.js";
 import { formatDuration } from "../../model/units.js";
-import { errorsOf, failureLine, headline, place, placeOfProblem, stepName, totals } from "../wording.js";
+import { errorsOf, failuresOf, placeOfProblem, stepName, totals } from "../wording.js";
 import { escapeHtml } from "./escape.js";
 import { renderProse } from "./prose.js";
 import { MARKS, verdictHtml } from "./step.js";
@@ -33,18 +33,10 @@ ${ordered.map((report, index) => documentHtml(report, index, pages?.get(report.p
 }
 
 function failureLinks(report: DocumentReport, index: number): string[] {
-  const link = (id: string, where: string, text: string) =>
-    `<li><a href="#${id}">${escapeHtml(where)}</a> ${escapeHtml(text)}</li>`;
-  return [
-    ...errorsOf(report).map((problem) =>
-      link(`d${index}`, placeOfProblem(problem, report.path), problem.message.split("\n")[0] ?? ""),
-    ),
-    ...report.steps.flatMap((result, at) =>
-      result.status === "failed"
-        ? link(`d${index}s${at}`, place(report.path, failureLine(result)), `${stepName(result)} — ${headline(result)}`)
-        : [],
-    ),
-  ];
+  return failuresOf(report).map(({ where, reason, result }) => {
+    const id = result ? `d${index}s${report.steps.indexOf(result)}` : `d${index}`;
+    return `<li><a href="#${id}">${escapeHtml(where)}</a> ${escapeHtml(result ? `${stepName(result)} — ${reason}` : reason)}</li>`;
+  });
 }
 
 function documentHtml(report: DocumentReport, index: number, page: Page | undefined, isOpen: boolean): string {
