@@ -33,7 +33,8 @@ export type Loaded = Planned | { target: Target; problem: Problem; reads: string
 export class Loader {
   readonly configs: ConfigFiles;
   private readonly flags: Config;
-  private readonly warned = new Set<Problem>();
+  /** The one document that carries each warning about a shared config, however often it is loaded. */
+  private readonly carriers = new Map<Problem, Target>();
 
   constructor(private readonly options: RunOptions) {
     this.configs = new ConfigFiles(options.configFile);
@@ -82,10 +83,12 @@ export class Loader {
       dub: dubOptions(options),
       appendsOutput: options.appendOutput ?? false,
     });
-    // A warning about a shared config is given once, not with each document.
     const shared = target.isSelected ? [...this.configs.for(folder).warnings, ...(book?.warnings ?? [])] : [];
-    plan.warnings.unshift(...shared.filter((warning) => !this.warned.has(warning)), ...frontMatter.warnings);
-    for (const warning of shared) this.warned.add(warning);
+    for (const warning of shared) if (!this.carriers.has(warning)) this.carriers.set(warning, target);
+    plan.warnings.unshift(
+      ...shared.filter((warning) => this.carriers.get(warning) === target),
+      ...frontMatter.warnings,
+    );
     return { target, plan, settings, original, include, reads };
   }
 }

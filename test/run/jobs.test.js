@@ -138,3 +138,15 @@ describe("shards", () => {
     expect((await p.expect(1, "merge a.json b.json")).stdout).toContain("different runs");
   });
 });
+
+test("a config's warning is given once, also when its first document is read twice", async () => {
+  const includes = "```bash include-file=lib.sh\n```\n";
+  const p = project({
+    "a/doc.md": runbook("true"),
+    "b/mdproof.json": { tiemout: "1s" },
+    "b/lib.sh": "true",
+    "b/1.md": includes,
+    "b/2.md": includes,
+  });
+  expect((await p.json("a b")).map(({ warnings = [] }) => warnings.length)).toEqual([0, 1, 0]);
+});
