@@ -5,11 +5,14 @@ const SHORTEST_LINE = 4;
 
 /** Masks whole texts, never chunks, so a secret that was printed in pieces is found too. */
 export class Secrets {
+  /** The variables whose values are secret. */
+  readonly names: string[];
   private readonly spellings = new Set<string>();
   private pattern?: RegExp;
 
   /** Starts with the values that the named variables have in mdrun's environment and in the config. */
   constructor({ secrets = [], env = {} }: { secrets?: string[]; env?: Record<string, string> } = {}) {
+    this.names = secrets;
     for (const name of secrets) for (const value of [process.env[name], env[name]]) this.add(value);
   }
 

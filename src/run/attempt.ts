@@ -12,6 +12,7 @@ import type { Action, Command, Step } from "../model/plan.js";
 import { enterFolder } from "./home.js";
 import { hookFailure, runHook } from "./hooks.js";
 import type { Stage } from "./stage.js";
+import { learnSecrets } from "./variables.js";
 
 export interface CommandRun {
   action: Action;
@@ -49,8 +50,7 @@ export async function attemptStep(step: Step, stage: Stage, isLast: boolean): Pr
     for (const action of step.actions) shells.push(await stage.shellFor(action));
     if (main && step_setup) {
       if (startFolder) await enterFolder(main, startFolder);
-      attempt.stepSetup = await runHook(main, step_setup, limits);
-      await stage.learnSecrets(main);
+      attempt.stepSetup = await runHook(main, step_setup, limits, secrets);
       attempt.blocker = hookFailure("step-setup", attempt.stepSetup, limits, secrets);
     }
     for (const shell of startFolder ? new Set(shells) : []) {
@@ -60,7 +60,7 @@ export async function attemptStep(step: Step, stage: Stage, isLast: boolean): Pr
     if (!attempt.blocker)
       await withBudget((budget) => new Body(step, stage, attempt, budget, isLast).run(shells), limits);
     if (main && step_teardown)
-      attempt.stepTeardown = await runHook(main, step_teardown, { ...limits, signal: undefined });
+      attempt.stepTeardown = await runHook(main, step_teardown, { ...limits, signal: undefined }, secrets);
   } catch (error) {
     if (!(error instanceof CouldNotRun || error instanceof InputError)) throw error;
     attempt.blocker = describeProblem(toProblem(error));
@@ -108,6 +108,7 @@ class Body {
     const { stage, attempt, budget } = this;
     for (const code of action.setup) {
       const execution = await stage.performer.setUp(action, code, shell, budget);
+      await learnSecrets(shell, stage.secrets);
       if (execution.status === 0 && !execution.stopped) continue;
       const where = execution.where.length > 0 ? execution.where : code.slice(0, 1);
       attempt.runs.push({ action, code, execution: { ...execution, where }, isStatusChecked: false, isSetup: true });
@@ -144,7 +145,7 @@ class Body {
     const isStatusChecked = checks.length > 0 || action.checks.some(assertsStatus) || step.checks.some(assertsStatus);
     const run = { action, code, execution, isStatusChecked };
     this.attempt.runs.push(run);
-    await stage.learnSecrets(shell);
+    await learnSecrets(shell, stage.secrets);
     return run;
   }
 

@@ -34,12 +34,9 @@ export class Builds {
     note("Build: running...");
     const start = clock();
     const limits = { timeout: settings.build_timeout, max_output: settings.max_output, signal: this.run.stop.signal };
-    const failure = hookFailure(
-      "build",
-      await runHook(session.shell(machine, "build"), command, limits),
-      limits,
-      new Secrets(settings),
-    );
+    const secrets = new Secrets(settings);
+    const execution = await runHook(session.shell(machine, "build"), command, limits, secrets);
+    const failure = hookFailure("build", execution, limits, secrets);
     note(`Build: ${failure ? "failed" : "passed"} (${formatDuration(clock() - start)})`);
     return failure;
   }

@@ -69,8 +69,7 @@ export class Home {
   private async hook(name: "setup" | "teardown", main: Shell, command: string, limits: Stage["limits"]) {
     const { startFolder, secrets } = this.stage;
     if (startFolder) await enterFolder(main, startFolder);
-    const execution = await runHook(main, command, limits);
-    await this.stage.learnSecrets(main);
+    const execution = await runHook(main, command, limits, secrets);
     const failure = hookFailure(name, execution, limits, secrets);
     this.facts.hooks = { ...this.facts.hooks, [name]: failure ? "failed" : "passed" };
     return failure;

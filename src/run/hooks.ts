@@ -6,16 +6,19 @@ import { shownOutput } from "../model/check.js";
 import { formatDuration, formatSize } from "../model/units.js";
 import { INTERRUPTED } from "./context.js";
 import { toolsIn } from "./places.js";
+import { learnSecrets } from "./variables.js";
 
 const LAST_LINES = 20;
 
-export async function runHook(shell: Shell, command: string, limits: Limits): Promise<Execution> {
+export async function runHook(shell: Shell, command: string, limits: Limits, secrets: Secrets): Promise<Execution> {
   await shell.machine.provide?.(toolsIn(command));
   await shell.warmUp();
-  return withBudget(
+  const execution = await withBudget(
     (budget) => shell.run(linesOf(command), budget, { options: ["allexport"], asTerminal: true }),
     limits,
   );
+  await learnSecrets(shell, secrets);
+  return execution;
 }
 
 /** Says how a hook failed, with the end of its output. Nothing if it passed. */

@@ -1,7 +1,7 @@
 import { dirname, resolve } from "node:path";
 import { Secrets } from "../check/secrets.js";
 import { Snapshots } from "../check/snapshots.js";
-import { withBudget, type Limits } from "../execute/capture.js";
+import type { Limits } from "../execute/capture.js";
 import { newToken, type Machine } from "../execute/machine.js";
 import { Performer } from "../execute/perform.js";
 import { Session } from "../execute/session.js";
@@ -57,18 +57,5 @@ export class Stage {
 
   async shellFor(action: Action): Promise<Shell> {
     return this.shell(await this.places.for(action), action.scope).warmUp();
-  }
-
-  /** The values that variables have in a shell, each empty if it is not set. */
-  async variables(shell: Shell, names: string[]): Promise<string[]> {
-    const words = names.map((name) => `"\${${name}-}"`).join(" ");
-    const answer = await withBudget((budget) => shell.query(`command printf '%s\\0' ${words}`, budget));
-    return answer?.split("\0") ?? [];
-  }
-
-  /** A step may fetch a secret that mdrun's own environment never had. */
-  async learnSecrets(shell: Shell): Promise<void> {
-    const { secrets: names = [] } = this.planned.settings;
-    if (names.length > 0) for (const value of await this.variables(shell, names)) this.secrets.add(value);
   }
 }

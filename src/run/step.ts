@@ -12,6 +12,7 @@ import { faultOf, warningsOf, type Fault } from "./judge.js";
 import { inFile } from "./load.js";
 import { assertionResults, commandResult, describeStep, failureOf, skippedResult } from "./results.js";
 import type { Stage } from "./stage.js";
+import { readVariables } from "./variables.js";
 
 export interface StepRun {
   result: StepResult;
@@ -109,7 +110,7 @@ async function debugOf(
   const { keep_failed_artifacts, print_step_script, print_step_env, step_setup } = stage.planned.settings;
   const shell = attempt.shell ?? stage.main;
   if (!shell || !(keep_failed_artifacts || (fault && (print_step_script || print_step_env)))) return undefined;
-  const [pwd = "", home = "", tmpdir = ""] = await stage.variables(shell, ["PWD", "HOME", "TMPDIR"]).catch(() => []);
+  const [pwd = "", home = "", tmpdir = ""] = await readVariables(shell, ["PWD", "HOME", "TMPDIR"]).catch(() => []);
   const failedRun = attempt.runs.find(({ execution }) => execution.status !== 0 || execution.error);
   const code = failedRun ? textOf(failedRun.code) : describeStep(step, stage.planned.plan.document.source).step.command;
   return withoutEmpty({

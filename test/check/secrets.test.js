@@ -56,3 +56,20 @@ test("--update writes a wildcard for a secret, also on a line that needs escapin
   expect(p.read("doc.md")).toContain("\ntoken [..]\n\\x24 [..] (esc)\n");
   await p.expect(0, "doc.md", { env: { TOKEN: "another" } });
 });
+
+test("a secret that a step-teardown hook or a failing SETUP marker assigns is masked too", async () => {
+  const fetchIt = "FETCHED=made-$((1 + 1))-up; echo $FETCHED";
+  const p = project({
+    ...config,
+    "hook.md": fence("bash", "true"),
+    "marker.md": fence("bash", `<!--SETUP ${fetchIt}; false -->`, "true"),
+  });
+  expect((await p.json(["--step-teardown", fetchIt, "hook.md"])).steps[0].step_teardown.stdout).toBe("***");
+  expect((await p.json("marker.md")).steps[0].stdout).toBe("***");
+});
+
+test("so is one that the build hook assigns", async () => {
+  const p = project({ ...config, "doc.md": fence("bash", "true") });
+  const { errors } = await p.json(["--build", "FETCHED=made-$((1 + 1))-up; echo $FETCHED; false", "doc.md"]);
+  expect(errors[0].message).toMatch(/\n\*\*\*$/);
+});
