@@ -19,7 +19,11 @@ runs:
       shell: bash
       run: |
         cd "$GITHUB_ACTION_PATH"
-        [ -e dist/mdrun.cjs ] || npm ci --include=dev --no-audit --no-fund
+        if [ ! -e dist/mdrun.cjs ]; then
+          # The build is called by name, as a runner may forbid npm's scripts.
+          npm ci --include=dev --include=optional --ignore-scripts --no-audit --no-fund
+          node scripts/build.js
+        fi
     - name: Run mdrun
       shell: bash
       working-directory: ${{ inputs.working-directory }}
