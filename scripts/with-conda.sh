@@ -10,6 +10,7 @@ micromamba create --quiet --yes --prefix "$home/env" --channel conda-forge "$1" 
 program=${1%%=*}
 mkdir "$home/bin"
 ln -s "$home/env/bin/$program" "$home/bin/"
+if [ "$program" = python ]; then ln -s "$home/env/bin/python3" "$home/bin/"; fi
 shift
 PATH=$home/bin:$PATH
 "$program" --version | sed 1q
