@@ -97,10 +97,10 @@ function isCause(held: HeldBack, { code, action, execution }: CommandRun, output
   const names = (name: string | undefined) => name !== undefined && words.includes(basename(name).toLowerCase());
   const text = textOf(code);
   const program = missing("program", output) ?? missing("module", output);
-  // A document may tell how to install after it has shown the use.
+  const isLater = held.line > (code[0]?.line ?? 0);
+  if (isLater && (program === undefined || !setsUpLater(held, program))) return false;
   if (program !== undefined)
     return held.kind === "install" ? wouldInstall(held.text, program, text, ownName) : names(program);
-  if (held.line > (code[0]?.line ?? 0)) return false;
 
   const isPartOfFile = held.kind === "fragment" && /^\S*\.\S+$/.test(held.text);
   if (isPartOfFile && isBareWordOf(text, held.text)) return true;
@@ -114,6 +114,13 @@ function isCause(held: HeldBack, { code, action, execution }: CommandRun, output
   // As `git status` after a `git push`, or `npm ls` after an install.
   const isInBlock = held.line > action.block.span.start && held.kind !== "placeholder" && held.kind !== "fragment";
   return isInBlock && held.origin === undefined && words[0] === wordsIn(text)[0] && words[0] !== ownName;
+}
+
+/** A document may tell how to install a program after it has shown the use. A line that only uses it too is no cause. */
+function setsUpLater({ kind, text }: HeldBack, program: string): boolean {
+  const [first] = commandsIn(parseShell(text));
+  if (first?.name?.value === program) return false;
+  return kind === "install" || /\b(?:cp|mv|ln|install) .*\bbin\b/.test(text);
 }
 
 /** Told to be silent, a client only has its status to say that it could not connect, and a pipe hides that too. */

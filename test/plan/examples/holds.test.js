@@ -47,6 +47,8 @@ describe.each(
         "bash -c 'npm i'",
         "bash <<E\nnpm i\nE",
       ],
+      ...["go mod tidy", "go mod download", "git submodule update --init", "uv pip install list", "uvx tree"],
+      ...["apt-get install tree", "npm i list", "dpkg -i tea.deb", "nvm ls"],
       ...["a=$(pip install x)", "if true; then\n  npm i\nfi", "cat >a.sh <<E\nnpm i\nE\nsh a.sh"],
     ],
     system: [
@@ -116,6 +118,9 @@ describe.each(
     fragment: ["Usage: tea", "fi", "--cups 2"],
     elsewhere: ["tea.exe", "set CUPS=2"],
     runs: [
+      ...["go mod init tea.invalid/pot", "go mod edit -go=1.21", "go help install", "git submodule status"],
+      ...["git add install", "uv pip list", "uv tool list", "yarn global dir", "dotnet add a.csproj reference b"],
+      ...["npm -s run update", "npm init -w packages/a", "wc -l install", "tea list --installed"],
       ...[
         "npm test",
         "npm init -y",
@@ -192,6 +197,15 @@ test("a package manager that is not installed is for elsewhere", () => {
   vi.stubEnv("PATH", "/nowhere");
   onTestFinished(() => vi.unstubAllEnvs());
   expect(kindsOf(fence("sh", "hatch test"))).toEqual(["elsewhere"]);
+});
+
+test("a system's package manager runs where it is installed and is only asked", () => {
+  const p = project();
+  for (const name of ["brew", "dpkg"]) p.write(name, "", { mode: 0o755 });
+  vi.stubEnv("PATH", p.folder);
+  onTestFinished(() => vi.unstubAllEnvs());
+  const text = ["brew list", "brew --prefix", "dpkg -l", "brew install list", "conda env list"];
+  expect(kindsOf(text.map((code) => fence("sh", code)).join("")).join(" ")).toBe("runs runs runs install install");
 });
 
 test("a script that the document writes is looked into where it is run", () => {
@@ -275,6 +289,16 @@ describe("a step that fails", () => {
       "it needs what was held back at line 1 (install)",
       "it needs what was held back at line 9 (publish)",
     ]);
+  });
+
+  test.each([
+    ["watch teapot status", "failed"],
+    ["teapot <kind>", "failed"],
+    ["teapot install plugin", "failed"],
+    ["npm i -g teapot", "skipped"],
+    ["sudo cp teapot /usr/local/bin", "skipped"],
+  ])("before the held-back line %j is %s", async (later, status) => {
+    expect(statuses(await run("true", "teapot pour", later))).toBe(`passed ${status} skipped`);
   });
 
   test("for any other reason is red", async () => {

@@ -25,6 +25,28 @@ const INSTALLS = new Map<string, RegExp>([
 /** Nearly all that these do changes what is installed. */
 const MANAGERS =
   /^(?:apt|apt-get|aptitude|add-apt-repository|dpkg|dnf|yum|rpm|apk|pacman|yay|paru|zypper|emerge|xbps-install|eopkg|pkg|pkg_add|pkgin|opkg|prt-get|brew|port|choco|scoop|winget|snap|flatpak|flox|nix|nix-env|nix-shell|guix|conda|mamba|micromamba|pipx|uvx|easy_install|ensurepip|rustup|nvm|fnm|volta|asdf|mise|sdk|corepack|cpan|cpanm|luarocks|opam|ni|degit|jsr|tox|nox)$/;
+/** The commands of those programs that fetch nothing and install nothing. Some belong to a group, as in `uv pip list`. */
+const LOCAL = new RegExp(
+  `^(?:${[
+    "(?:(?:global|pip|tool|python|self|extension|env|toolchain|target|component|plugin) )?" +
+      "(?:list|ls|show|freeze|tree|check|which|where|find|dir|bin|current|help|version)",
+    "mod (?:init|edit|why|graph|verify)|submodule (?:status|summary|foreach|sync|init)|submodule$",
+    "env export|add (?:\\S+ )?reference",
+  ].join("|")})(?: |$)`,
+);
+/** For these the first operand is a package, so that `uvx tree` is an install. */
+const TAKES_PACKAGES = /^(?:yay|paru|emerge|xbps-install|pkg_add|nix-shell|uvx|easy_install|cpanm?|ni|degit|nox)$/;
+/** These are told by an option what to do. */
+const QUERY_OPTIONS = new Map([
+  ["dpkg", /^(?:-[lLsScI]|--(?:list|listfiles|status|search|contents|info|print-architecture))$/],
+  ["rpm", /^(?:-q|--query)/],
+  ["pacman", /^(?:-Q|--query)/],
+  ["nix-env", /^(?:-q|--query)/],
+  ["brew", /^--(?:prefix|cellar|repository|cache)$/],
+]);
+/** To these, "install" is a file's name or mere text. */
+const TAKES_TEXT =
+  /^(?:echo|printf|grep|rg|sed|awk|mkdir|cd|ls|cat|head|tail|wc|diff|touch|cp|mv|rm|chmod|find|test|\[|which|type|man)$/;
 const FETCHES = /^(?:curl|wget|fetch|iwr|irm)$/;
 
 export const install: Hold = ({ shell }, { project, hasCloned }) => {
@@ -53,20 +75,30 @@ function installs(call: Call, project: Project | undefined): boolean {
   const isDownloaded = (name: string) => name !== "" && !project?.hasLocalProgram(name);
   if (/^(?:npx|bunx|pnpx)$/.test(program)) return isDownloaded(first) || /^-(?:p|-package)/.test(args[0] ?? "");
   if (/^(?:npm|bun)$/.test(program) && /^(?:exec|x)$/.test(first)) return isDownloaded(second);
-  if (onlyAsksForHelp(call)) return false;
+  if (onlyAsksForHelp(call) || isLocal(call, project)) return false;
   if (MANAGERS.test(program) || (path.includes("/") && /^(?:install|setup|bootstrap)(?:\.\w*sh)?$/.test(program)))
     return true;
   if (program === "yarn" && operands.length === 0) return true;
-  if (/^(?:npm|yarn|pnpm|bun)$/.test(program) && first === "init") return second !== "";
+  if (/^(?:npm|yarn|pnpm|bun)$/.test(program) && first === "init")
+    return second !== "" && !/^(?:-w|--workspace|--scope|--init-[\w-]+)$/.test(args[args.indexOf(second) - 1] ?? "");
   if (/^(?:deno|bun)$/.test(program) && operands.some((word) => /^(?:https?|npm|jsr):/.test(word))) return true;
   const commands = INSTALLS.get(program.replace(/^pip3\.\d+$/, "pip"));
-  if (commands)
-    return (
-      operands.slice(0, 2).includes("install") || commands.test(first) || (args[0] !== first && commands.test(second))
-    );
-  if (isOwnProgram(call, project) || /^(?:echo|printf|grep|mkdir|cd|ls|cat|touch|man)$/.test(program)) return false;
+  if (commands) {
+    // What follows an option may be its value, as in `npm --prefix a ci`.
+    const words = args[0] !== first && first !== "run" ? [first, second] : [first];
+    const hasInstall = operands.slice(0, 2).includes("install") && (program !== "git" || first === "lfs");
+    return hasInstall || words.some((word) => commands.test(word));
+  }
+  if (isOwnProgram(call, project) || TAKES_TEXT.test(program)) return false;
   return (
     operands.slice(0, 3).some((word) => /^(?:un|re)?install(?:-[\w-]+)?$/.test(word)) ||
-    args.some((word) => word.startsWith("--install"))
+    args.some((word) => /^--install(?!ed)/.test(word))
   );
+}
+
+function isLocal({ program, args, operands }: Call, project: Project | undefined): boolean {
+  // A manager that is missing belongs to another system, or is a function of the reader's shell.
+  if (MANAGERS.test(program) ? !project?.hasProgram(program) : !INSTALLS.has(program)) return false;
+  if (QUERY_OPTIONS.get(program)?.test(args[0] ?? "")) return true;
+  return args[0] === operands[0] && !TAKES_PACKAGES.test(program) && LOCAL.test(operands.join(" "));
 }
