@@ -67,6 +67,14 @@ describe("--save", () => {
     await p.expect(0, "");
   });
 
+  test("leaves a config under which init names a command that runs its runbook", async () => {
+    const p = project({ "README.md": fence("sh", "true"), "host.cjs": NO_CONTAINER });
+    await p.expect(0, "try --save");
+    const env = { MDRUN_ALLOW_EXECUTE: "", NODE_OPTIONS: `--require ${p.path("host.cjs")}` };
+    const [, advice] = /Now run: mdrun(.*)/.exec((await p.expect(0, "init", { env })).stdout);
+    expect((await p.expect(0, advice, { env })).stdout).toContain("hello-proof.md");
+  });
+
   test("adds to include, from the config's folder, and saves nothing for a wrong path", async () => {
     const p = project({ ...DOCUMENTS, ".git/HEAD": "", "docs/[a].md": fence("sh", "true") });
     p.write("mdproof.json", { include: ["README.md"] });

@@ -1,6 +1,7 @@
 import { lstatSync } from "node:fs";
-import { CONFIG_NAME } from "../../config/load.js";
+import { CONFIG_NAME, ConfigFiles } from "../../config/load.js";
 import { writeAtomically } from "../../files/write.js";
+import { refusesHost } from "../../run/strict.js";
 import type { Handler } from "../handler.js";
 
 const RUNBOOK = `# A first runbook
@@ -30,9 +31,10 @@ Expected:
 - jq: .name == "world"
 `;
 
+const RUNBOOK_PATH = "runbooks/hello-proof.md";
 const FILES = {
   [CONFIG_NAME]: `${JSON.stringify({ strict: false, timeout: "2m" }, null, 2)}\n`,
-  "runbooks/hello-proof.md": RUNBOOK,
+  [RUNBOOK_PATH]: RUNBOOK,
 };
 
 export const init: Handler = (_, { out }) => {
@@ -42,6 +44,14 @@ export const init: Handler = (_, { out }) => {
     const note = path === CONFIG_NAME ? ', which lets steps run on this machine ("strict": false)' : "";
     out.say(exists ? `Kept ${path}, which was already there\n` : `Wrote ${path}${note}\n`);
   }
-  out.say("Now run: mdrun\n");
+  out.say(`Now run: ${firstCommand()}\n`);
   return 0;
 };
+
+/** A config that was kept may list other documents, or give no permission. */
+function firstCommand(): string {
+  const { config } = new ConfigFiles().for(".");
+  const permission = refusesHost(config) ? ["--strict=false"] : [];
+  const path = config.include || config.exclude ? [RUNBOOK_PATH] : [];
+  return ["mdrun", ...permission, ...path].join(" ");
+}
