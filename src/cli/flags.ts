@@ -145,6 +145,7 @@ export const SHELL_FLAGS = [
   flag("--isolation <mode>", "shared, or per-runbook for a fresh HOME and TMPDIR", configText("isolation")),
   flag("--scratch", "run each document in a throw-away copy of its project", configSwitch("scratch")),
   flag("--strict", "run only in a container (the default); --strict=false runs here", configSwitch("strict")),
+  flag("--confine", "have the system keep steps away from your files, servers and processes", configSwitch("confine")),
   flag("--errexit", "fail numbered steps at any failing command", configSwitch("errexit")),
   flag("--build <command>", "run once, before all documents", configText("build")),
   flag("--setup <command>", "run before each document, in its shell", configText("setup")),

@@ -44,6 +44,23 @@ export const sandboxSchema = v.object(
   "an object",
 );
 
+const PORT_HINT = "a port from 1 to 65535";
+
+export const confineSchema = v.object(
+  {
+    ports: key(
+      v.array(
+        v.pipe(v.number(PORT_HINT), v.integer(PORT_HINT), v.minValue(1, PORT_HINT), v.maxValue(65535, PORT_HINT)),
+        "a list of ports",
+      ),
+      "Ports of this machine that steps may connect to.",
+    ),
+    write: key(texts, "Further files and folders that steps may write to."),
+    network: key(flag, "Let steps connect to other hosts."),
+  },
+  "an object",
+);
+
 export const validatorSchema = v.object(
   {
     container: key(v.pipe(text, v.nonEmpty("an image [E008]")), "The image that the validator runs in."),
@@ -79,6 +96,11 @@ export const configSchema = v.object(
     timeout: key(duration, "The time limit of each step and hook."),
     build_timeout: key(duration, "The time limit of the build hook."),
     strict: key(flag, "Refuse to run code outside a container."),
+    confine: key(
+      v.union([flag, confineSchema], 'true, false or an object such as {"ports": [5432]}'),
+      "Have the system keep steps away from your files, servers and processes.",
+    ),
+    baseline: key(flag, "Judge results against mdproof.baseline, where there is one."),
     isolation: key(oneOf("shared", "per-runbook"), "Whether each document gets its own HOME and TMPDIR."),
     scratch: key(flag, "Run each document in a throw-away copy of its project, with a fresh HOME and TMPDIR."),
     workdir: key(text, "The folder that steps start in. The shell expands variables in it."),
@@ -108,6 +130,12 @@ export const configSchema = v.object(
     runners: key(
       mapping(text, v.union([text, runnerSchema], 'a command, or an object such as {"command": ["ruby", "{file}"]}')),
       "How to run further languages.",
+    ),
+    preamble: key(mapping(text, text), "For each language, code that runs unseen before a document's first block."),
+    attributes: key(mapping(text, text), "For each fence language, the attributes that its blocks have by default."),
+    prompts: key(
+      v.array(v.pipe(text, v.regex(/^\S(?:.*\S)? *$/, "a prompt on one line")), "a list of prompts"),
+      "Further shell prompts.",
     ),
     exact: key(flag, "A transcript's command that shows no output must print none."),
     tty: key(

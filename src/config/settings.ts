@@ -28,6 +28,9 @@ export function resolveSettings(...layers: Config[]): Settings {
       sandbox: { ...lower.sandbox, ...upper.sandbox },
       runners: { ...lower.runners, ...upper.runners },
       validators: { ...lower.validators, ...upper.validators },
+      preamble: { ...lower.preamble, ...upper.preamble },
+      attributes: { ...lower.attributes, ...upper.attributes },
+      confine: mergeConfine(lower.confine, upper.confine),
       secrets: [...(lower.secrets ?? []), ...(upper.secrets ?? [])],
     }),
     {},
@@ -43,6 +46,12 @@ export function resolveSettings(...layers: Config[]): Settings {
     varies: config.varies?.map(String),
     os: config.os === undefined ? undefined : systemsIn(config.os),
   };
+}
+
+/** `--confine` does not close what the config opens. */
+function mergeConfine(lower: Config["confine"], upper: Config["confine"]): Config["confine"] {
+  if (!upper || typeof lower !== "object") return upper ?? lower;
+  return upper === true ? lower : { ...lower, ...upper };
 }
 
 function asTexts(mapping: Config["env"] = {}): Record<string, string> {

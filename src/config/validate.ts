@@ -3,7 +3,7 @@ import * as v from "valibot";
 import { InputError, type Problem } from "../model/errors.js";
 import { didYouMean } from "../model/nearest.js";
 import { isObject } from "../model/values.js";
-import { configSchema, runnerSchema, sandboxSchema, validatorSchema } from "./schema.js";
+import { configSchema, confineSchema, runnerSchema, sandboxSchema, validatorSchema } from "./schema.js";
 
 /** The keys of mdproof.json. */
 export type Config = v.InferOutput<typeof configSchema>;
@@ -58,6 +58,7 @@ function unknownKeys(config: Record<string, unknown>): { keys: string[]; known: 
   return [
     ...check(config, configSchema),
     ...check(config.sandbox, sandboxSchema, "sandbox"),
+    ...check(config.confine, confineSchema, "confine"),
     ...checkEach("validators", validatorSchema),
     ...checkEach("runners", runnerSchema),
   ];

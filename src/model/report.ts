@@ -130,6 +130,8 @@ export interface DocumentReport {
   environment?: Record<string, string>;
   artifact_dir?: string;
   isolation_dir?: string;
+  /** Whether the system enforced the limits of `confine`. Left out where that was not asked for. */
+  confined?: "fully" | "partly" | "not";
   hooks?: { setup?: Status; teardown?: Status };
   summary: Summary;
   steps: StepResult[];
