@@ -8,6 +8,12 @@ export interface Verdict {
   warning?: string;
   /** Why nothing was compared. It is then a warning, and no assertion. */
   unchecked?: string;
+  /** The value or the output that was compared with the shown one. */
+  given?: string;
+  /** What the code threw, or how the command failed, where the document shows no such thing. */
+  error?: string;
+  /** The lines of output that differ: those that are only shown, and those that were only printed. */
+  unmatched?: { shown: string[]; printed: string[] };
   correction?: Correction;
   /** The snapshot to store, if this attempt is the one that counts. */
   snapshot?: { name: string; content: string };
