@@ -119,11 +119,11 @@ export interface ReplSession {
 /** Where a block stands, or how its language is given, if not as plain CommonMark has it. */
 export type Placement = "admonition" | "tab" | "component" | "directive" | "braces" | "indented" | "pre";
 
-/** A fence that is only text, because HTML runs into it or it is indented too far. */
+/** Code that is no block: a fence that HTML runs into or that is indented too far, or code without any fence. */
 export interface Unread {
   line: number;
   language: string;
-  cause: "html" | "indent";
+  cause: "html" | "indent" | "pre" | "unfenced";
 }
 
 export interface ExpectedList {

@@ -7,7 +7,11 @@ const SCALAR = new RegExp(`^(?:"_*"|${NUMBER.replace("a-f", "a-fA-F")}|${KEYWORD
 const SCALARS = new RegExp(`"_*"|(?<![\\w$])(?:${NUMBER}|${KEYWORD})(?![\\w$])`, "g");
 const KEY = /(?<=[{,]\s*)[\p{L}_$][\p{L}\d_$]*\s*:/gu;
 /** What may follow a value to explain it. */
-const REMARK = /^;?(?:\s+(?:\/\/|#|\(|[-–—] +\p{L}|<-|←).*|,\s+\p{L}[\p{L} ]+ .*)?$/su;
+const SET_OFF = /^;?(?:\s+(?:\/\/|#|\(|[-–—] +\p{L}|<-|←).*|,\s+\p{L}[\p{L} ]+ .*)?$/su;
+/** Not those that go on to another value, as in "1 or 2". */
+const WORDS = /^[,;.:]?\s+(?!(?:or|to|and|through)\b)\p{L}/u;
+/** What stands before the brackets of `Map(1) {…}`, `Pot {…}` or `new Date(…)`. */
+const CLASS_NAME = /^(?:new )?[A-Z][\w.]*(?:(?:\(\d+\))? ?(?=[[{])|(?=\())/;
 
 export function isLiteral(text: string): boolean {
   const masked = maskStrings(text.trim());
@@ -17,12 +21,20 @@ export function isLiteral(text: string): boolean {
   return !/^\(0?\)$|^[[({]\s*(\.\.\.|…)\s*[\])}]$/.test(skeleton) && /^(?:[\s0,:[\](){}…]|\.\.\.)+$/.test(skeleton);
 }
 
-/** The literal that a text starts with, where the rest only explains it. */
-export function withoutRemark(text: string): string {
+/** The value that a text starts with, and the words on its last line that explain it. Other text is all `value`. */
+export function splitRemark(text: string): { value: string; remark: string } {
   const masked = maskStrings(text);
-  const length = firstValueLength(masked);
-  const value = text.slice(0, length);
-  return length < text.length && REMARK.test(masked.slice(length)) && isLiteral(value) ? value : text;
+  const named = CLASS_NAME.exec(masked)?.[0].length ?? 0;
+  const length = named + firstValueLength(masked.slice(named));
+  const [value, rest] = [text.slice(0, length), masked.slice(length)];
+  const isValue = length > named && (named > 0 || isLiteral(value) || /^[[{]/.test(value));
+  const isRemark = !rest.includes("\n") && (isSetOff(rest) || WORDS.test(rest));
+  return isValue && isRemark ? { value, remark: text.slice(length) } : { value: text, remark: "" };
+}
+
+/** Whether punctuation parts a remark from its value. Plain words may also be the rest of what was printed. */
+export function isSetOff(remark: string): boolean {
+  return SET_OFF.test(remark);
 }
 
 /** Whether a bracket is still open at the end. */
@@ -33,7 +45,7 @@ export function isOpen(text: string): boolean {
 }
 
 /** Keeps the length, so that positions stay true. */
-function maskStrings(text: string): string {
+export function maskStrings(text: string): string {
   return text.replace(STRING, (string) => `"${"_".repeat(string.length - 2)}"`);
 }
 

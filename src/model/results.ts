@@ -3,8 +3,12 @@ import type { Block, Line } from "./document.js";
 /** A value that a document shows for its code: in a comment, or under a session's prompt. */
 export interface ShownResult {
   line: number;
+  /** How many results start before it on that line, if any do. */
+  nth?: number;
   /** The value as it is written, less comment marks. */
   text: string;
+  /** The author's words after the value, with the space before them. */
+  remark?: string;
   /** After an arrow, alone in a comment, or under a prompt of Node or of Python. */
   form: "arrow" | "bare" | "node" | "doctest";
   place: ResultPlace;
@@ -21,6 +25,8 @@ export interface ResultPlace {
   end: number;
   /** What each further line of a value starts with. */
   continuation: string;
+  /** Another result starts on its last line. */
+  isCrowded?: boolean;
   /** The last line of a session's input. */
   after?: number;
 }
@@ -59,8 +65,13 @@ export type ResultCheck = { kind: "result"; block: Block; result: ShownResult };
 /** What an interpreter found, each time that it came to a result's code. */
 export interface ObservedResult {
   line: number;
+  nth?: number;
   /** The value equals the shown expression; in a Python session, doctest's verdict. */
   isEqual?: boolean;
+  /** The value and the shown one agree in all that can be seen, but they hold state that cannot be. */
+  isOpaque?: boolean;
+  /** The value differs from the shown expression in a way that their printed forms may not show. */
+  isUnequal?: boolean;
   /** The value is the argument of `console.log` or `print`. */
   isLogged?: boolean;
   /** The value as the language's prompt shows it. */
@@ -84,6 +95,11 @@ export interface ExampleContext {
   blocks: readonly Block[];
   /** The name of the Python project. */
   pythonName?: string;
+}
+
+/** The result as the author wrote it. */
+export function withRemark({ text, remark = "" }: ShownResult): string {
+  return text + remark;
 }
 
 const THROWS = /^(?:throws?|raises?|rejects?|uncaught)\b(?: with)?(?: an?\b)?(?: error(?=$|[.!:]))?[:.!]?\s*/i;

@@ -8,7 +8,7 @@ import { componentTest, repairComponent } from "./dialects/mdx.js";
 import { repairMkdocs } from "./dialects/mkdocs.js";
 import { repairColonFence } from "./dialects/myst.js";
 import { heredocAtClose, repairHeredoc, repairInternalSection } from "./dialects/repairs.js";
-import { readIndented, readPre } from "./dialects/unfenced.js";
+import { readIndented, readPre, unfencedCode } from "./dialects/unfenced.js";
 import type { Wrapper } from "./dialects/wrappers.js";
 import { readFence, unreadFences, type FencedCode, type Text } from "./markdown/fences.js";
 import type { Node } from "./markdown/remark.js";
@@ -125,7 +125,9 @@ function addNode(node: Node, before: Siblings, walk: Walk): Siblings {
   const { type, start, end, value } = node;
   const comments = type === "html" || type === "paragraph" ? readComments(node) : [];
   if (comments[0]?.isAlone) return addComment(comments[0], before, walk);
-  const sessions = type === "html" && !value.trimStart().startsWith("<!--") ? readPre(node, walk.text) : [];
+  const fences = unreadFences(node);
+  for (const unread of fences.length > 0 ? fences : unfencedCode(node)) add(walk, start, { kind: "unread", unread });
+  const sessions = readPre(node, walk.text);
   if (sessions.length > 0) return sessions.reduce((left, code) => addBlock(code, left, walk), before);
   const isDisguise = type === "blockquote" && walk.wrappers.get(start)?.placement === "component";
   if (!isDisguise) dropComment(before, walk);
@@ -139,7 +141,6 @@ function addNode(node: Node, before: Siblings, walk: Walk): Siblings {
   if (type === "paragraph" && !expected?.isExact) addProse(node, walk);
   if (expected) add(walk, start, { kind: "expected", list: expected });
   if (type === "html") add(walk, start, { kind: "caption", text: value.replace(/<[^<>]*>/g, " ").trim() });
-  for (const unread of unreadFences(node)) add(walk, start, { kind: "unread", unread });
   if (type === "list" && before.expected)
     for (const bullet of readBullets(node, walk.text)) before.expected.bullets.push(bullet);
   walkSiblings(node.children, walk, isDisguise ? before : {});

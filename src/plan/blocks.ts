@@ -2,6 +2,7 @@ import type { Settings } from "../config/settings.js";
 import type { Block, Document, Section } from "../model/document.js";
 import type { HeldBack } from "../model/plan.js";
 import { readBody } from "../parse/body.js";
+import { declineOtherFolders } from "./actions/runme.js";
 import { decide, isMarked, onlyPrepares, showsOutput } from "./choose.js";
 import type { PlanContext, Rule } from "./context.js";
 import { isStep, left, MARKED_SKIPPED, type Decision } from "./decision.js";
@@ -30,6 +31,7 @@ export function decideBlocks(
   if (examples) for (const block of code.filter(onlyPrepares)) ofCode.set(block, byRule(block));
 
   applySystems(ofCode, context);
+  declineOtherFolders(document, ofCode, context.settings);
 
   const decisions = new Map<Block, Decision>();
   let previous: Block | undefined;

@@ -7,6 +7,8 @@ export interface Decision extends Pick<Entry, "reason" | "remedy" | "guess"> {
   state: "run" | "checked" | "written" | "skipped" | "left";
   /** It does not run, and is reported as a skipped step, with this reason. */
   skip?: string;
+  /** Its author meant it to run, in a way that mdrun does not offer. */
+  isDeclined?: boolean;
   /** It runs only as part of the blocks that use it. */
   isPrepared?: boolean;
   /** It was taken for the output of another block. */

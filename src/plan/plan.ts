@@ -24,10 +24,11 @@ export function planDocument(document: Document, given: PlanContext): Plan {
   applyScrutDefaults(document);
   const { decisions, heldBack } = decideBlocks(document, rule, sections, context);
   const errors = [...document.errors, ...(sections?.flatMap(({ problems }) => problems) ?? document.looseProblems)];
-  const actions = planActions(document, decisions, { rule, sections, errors }, context);
+  const warnings = [...document.warnings];
+  const actions = planActions(document, decisions, { rule, sections, errors, warnings }, context);
   const steps = makeSteps({ sections, decisions, actions, errors }, context);
   const entries = recordOf({ document, decisions, steps, sections }, context);
-  const warnings = [...document.warnings, ...warningsOf(document, rule, decisions, entries)];
+  for (const warning of warningsOf(document, rule, decisions, entries)) warnings.push(warning);
   const plan: Plan = { document, steps, entries, heldBack, numbered: rule === "steps", errors, warnings };
   const { package: own, python } = context.project ?? {};
   if (rule === "examples")
@@ -49,18 +50,19 @@ function sectionsOf({ numbered, regions }: Document, rule: Rule): Section[] | un
 function planActions(
   document: Document,
   decisions: Map<Block, Decision>,
-  { rule, sections, errors }: { rule: Rule; sections?: Section[]; errors: Problem[] },
+  { rule, sections, ...found }: { rule: Rule; sections?: Section[]; errors: Problem[]; warnings: Problem[] },
   context: PlanContext,
 ): Map<Block, Action[]> {
+  const { errors } = found;
   const inSections = new Set(sections?.flatMap(({ blocks }) => blocks));
   const actions = new Map<Block, Action[]>();
   for (const block of document.blocks) {
     const decision = decisions.get(block);
     const isPart = decision !== undefined && isStep(decision);
-    if (isUnclosed(block, rule, isPart)) {
-      errors.push({ message: `unclosed code fence; end the block with ${block.fence.marker}`, line: block.span.start });
-      continue;
-    }
+    const unclosed = severityIfUnclosed(block, rule, isPart);
+    const message = `unclosed code fence; end the block with ${block.fence.marker}`;
+    if (unclosed) found[unclosed].push({ message, line: block.span.start });
+    if (unclosed === "errors") continue;
     // Code that is no concern of the rule's may be written for any other tool.
     const counts = isPart || (sections ? inSections.has(block) : rule !== "examples" || isMarked(block));
     const problems = counts && (isPart || !block.placement) ? errors : [];
@@ -73,10 +75,14 @@ function planActions(
   return actions;
 }
 
-/** In a chapter, an unclosed fence is an error only where it may have swallowed a test. */
-function isUnclosed(block: Block, rule: Rule, isPart: boolean): boolean {
-  if (block.fence.closed || (block.placement && block.embedded && !isPart)) return false;
-  return rule !== "marked" || isMarked(block) || block.body.some(({ text }) => /^\s*(```|~~~)/.test(text));
+/** A page with an unclosed fence still renders, so that is an error only where it may have swallowed a test. */
+function severityIfUnclosed(block: Block, rule: Rule, isPart: boolean): "errors" | "warnings" | undefined {
+  if (block.fence.closed || (block.placement && block.embedded && !isPart)) return undefined;
+  if (isMarked(block) || rule === "steps" || rule === "inline") return "errors";
+  if (rule === "examples") return "warnings";
+  if (block.body.some(({ text }) => /^\s*(```|~~~)/.test(text))) return "errors";
+  if (rule === "marked") return undefined;
+  return isPart || block.isOutput ? "errors" : "warnings";
 }
 
 function checkReferences({ steps, errors, warnings }: Plan): void {

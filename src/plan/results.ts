@@ -1,7 +1,7 @@
 import type { Check } from "../model/check.js";
 import { textOf, type Block, type Line, type TranscriptCommand } from "../model/document.js";
 import type { Command, Method } from "../model/plan.js";
-import type { ShownResult } from "../model/results.js";
+import { withRemark, type ShownResult } from "../model/results.js";
 import { shorten } from "../model/text.js";
 import { MAY_SHOW_RESULT } from "../parse/results/claims.js";
 import { allowRedeclaring } from "../parse/results/redeclared.js";
@@ -18,7 +18,7 @@ const SKIP_OPTION = /#\s*doctest:[^'"]*\+SKIP\b[^'"]*$/;
 export function commandsWithResults(block: Block, code: Line[], method: Method): Command[] | undefined {
   // Code that `use` or `include-file` brought in shows nothing here.
   const isOwn = ({ line, place }: ShownResult) =>
-    line > block.span.start && line <= block.span.end && !place.lines[0]?.from;
+    line >= block.span.start && line <= block.span.end && !place.lines[0]?.from;
   const command = (lines: Line[], results: ShownResult[]): Command => ({
     code: lines,
     checks: results.filter(isOwn).map((result) => checkOf(result, block)),
@@ -50,7 +50,7 @@ function pythonSession(all: TranscriptCommand[]): { code: Line[]; results: Shown
 }
 
 function checkOf(result: ShownResult, block: Block): Check {
-  const { subject, text, line } = result;
-  const pattern = subject?.kind === "input" ? `>>> ${textOf(subject.code)}` : `=> ${text}`;
+  const { subject, line } = result;
+  const pattern = subject?.kind === "input" ? `>>> ${textOf(subject.code)}` : `=> ${withRemark(result)}`;
   return { kind: "result", block, result, line, pattern: shorten(pattern.replace(/\s*\n\s*/g, " "), 200) };
 }

@@ -1,5 +1,6 @@
 // Works out what a wrong result should say instead.
 
+import { isSetOff, maskStrings, splitRemark } from "../../model/literals.js";
 import { shownError, type ObservedResult, type ShownResult } from "../../model/results.js";
 import { hasUnprintable, withoutFinalNewline } from "../../model/text.js";
 import { newComplaint } from "../complaints.js";
@@ -10,6 +11,9 @@ import { fitsAll, fitsWildcards, givenText } from "./fits.js";
 const BROKEN = /is not (?:a function|a constructor|defined)|has no attribute|^No module named|^Cannot find /;
 /** Python prints an object's address, which is another in each run. */
 const ADDRESS = / at 0x[\da-f]+(?=>)/g;
+/** These end a `//` comment, and what follows would be code. Inside a string they can be escaped. */
+const LINE_SEPARATOR = /[\u2028\u2029]/g;
+const INNER_COMMENT = /\s(?:\/\/|#|\/\*) *\p{L}/u;
 
 /** The lines of the new result. Nothing if the document cannot or should not show it. */
 export function recordResult(
@@ -35,8 +39,25 @@ export function recordResult(
   const endsComment = form !== "node" && !place.continuation.includes("=>") && masked.includes("*/");
   const readsAsInput = form === "node" && filled.some((line) => /^\s*(>|\.\.\.|\|)( |$)/.test(line));
   if (filled.length === 0 || endsComment || readsAsInput || /^(\[\.\.\]|\.\.\.|…)$/.test(masked)) return undefined;
-  const unequal = visits.map((visit) => ({ ...visit, isEqual: false }));
-  return fitsAll({ ...result, text: filled.join("\n") }, unequal) ? filled : undefined;
+  const written = filled.join("\n");
+  // Where the two print alike, the new text would be as wrong as the old.
+  const asText = visits.map((visit) => ({ ...visit, isEqual: false, isUnequal: visit.isUnequal && written === text }));
+  if (!fitsAll({ ...result, text: written, remark: undefined }, asText)) return undefined;
+  if (form === "node") return filled;
+  const movesNeighbour = place.isCrowded && (filled.length > 1 || place.lines.length > 1);
+  const isValue = visits.every(({ value }) => value !== undefined && value !== "undefined") && /^["'[{]/.test(written);
+  if (movesNeighbour || losesWords(result, written) || (!isValue && written.search(LINE_SEPARATOR) >= 0))
+    return undefined;
+  return filled.map((line) => line.replace(LINE_SEPARATOR, (one) => `\\u${one.charCodeAt(0).toString(16)}`));
+}
+
+/** Whether the author's words inside or after the old value would be deleted, or be taken for part of the new one. */
+function losesWords({ text, remark }: ShownResult, written: string): boolean {
+  if (/^[[({]/.test(text) && INNER_COMMENT.test(maskStrings(text))) return true;
+  if (!remark || written.endsWith(remark)) return false;
+  // In `3 cups`, the words were printed too if the new text has words in their place.
+  if (splitRemark(written).remark) return isSetOff(remark) || /\s(?:\/\/|#|\()/.test(remark);
+  return splitRemark(written + remark).value !== written;
 }
 
 /** JavaScript gives these for a missing export or a wrong argument, where other languages throw. */

@@ -1,7 +1,13 @@
 // Compares the results that a document shows with those that its code gave.
 
-import { isLiteral } from "../../model/literals.js";
-import { shownError, type ObservedResult, type ResultCheck, type ShownResult } from "../../model/results.js";
+import { isLiteral, isSetOff } from "../../model/literals.js";
+import {
+  shownError,
+  withRemark,
+  type ObservedResult,
+  type ResultCheck,
+  type ShownResult,
+} from "../../model/results.js";
 import { shorten } from "../../model/text.js";
 import type { CheckContext } from "../context.js";
 import type { Verdict } from "../verdict.js";
@@ -22,7 +28,7 @@ export function checkResult(check: ResultCheck, context: CheckContext): Verdict 
   return { matched: false, detail: difference(result, visits, context) };
 }
 
-function visitsOf({ subject, line }: ShownResult, { outcome }: CheckContext): ObservedResult[] {
+function visitsOf({ subject, line, nth }: ShownResult, { outcome }: CheckContext): ObservedResult[] {
   if (subject?.kind === "command") return [{ line, printed: outcome.stdout, nearby: [outcome.stderr] }];
   const all = outcome.results ?? [];
   let visits = byLine.get(all);
@@ -30,13 +36,18 @@ function visitsOf({ subject, line }: ShownResult, { outcome }: CheckContext): Ob
     byLine.set(all, (visits = new Map<number, ObservedResult[]>()));
     for (const visit of all) visits.set(visit.line, [...(visits.get(visit.line) ?? []), visit]);
   }
-  return visits.get(line) ?? [];
+  return visits.get(line)?.filter((visit) => visit.nth === nth) ?? [];
 }
 
-function whyUnchecked({ subject, text, form }: ShownResult, visits: ObservedResult[]): string | undefined {
+function whyUnchecked(result: ShownResult, visits: ObservedResult[]): string | undefined {
+  const { subject, form } = result;
+  const text = isSetOff(result.remark ?? "") ? result.text : withRemark(result);
   if (!subject) return "there is no statement that it can be about; move it to one at the top level";
   if (visits.length === 0) return "its code was never reached";
   if ("readsArguments" in subject && subject.readsArguments) return "it depends on the program's arguments";
+  const seen = visits.filter(({ isOpaque }) => !isOpaque);
+  if (seen.length < visits.length && fitsAll(result, seen))
+    return "its state is private, so mdrun cannot compare it; show a property or a printed form";
   if (form === "doctest" || form === "node" || visits.some(({ error }) => error)) return undefined;
   if (form === "bare" && !isLiteral(text) && shownError(text))
     return "nothing was thrown; write an arrow if it must be";
@@ -54,5 +65,5 @@ function difference(result: ShownResult, visits: ObservedResult[], { secrets }: 
   const marked = (mark: string, text: string) =>
     shorten(secrets.mask(text.trimEnd() || "(nothing)"), 2000).replace(/^/gm, `${mark} `);
   const what = visits.some(({ error }) => error) ? "thrown" : "given";
-  return `the result differs (- shown, + ${what})\n${marked("-", result.text)}\n${marked("+", given)}`;
+  return `the result differs (- shown, + ${what})\n${marked("-", withRemark(result))}\n${marked("+", given)}`;
 }

@@ -1,4 +1,4 @@
-import type { Line } from "../../model/document.js";
+import type { Line, Unread } from "../../model/document.js";
 import { lineAt, type FencedCode, type Text } from "../markdown/fences.js";
 import type { Node } from "../markdown/remark.js";
 import { firstStatement, promptOf } from "../session/prompts.js";
@@ -7,6 +7,8 @@ import { continuationOf } from "./wrappers.js";
 
 const ENTITIES: Record<string, string> = { lt: "<", gt: ">", amp: "&", quot: '"', apos: "'", nbsp: " ", dollar: "$" };
 const PRE = /<pre\b[^<>]*>(.*?)(?:<\/pre>|$)/gis;
+/** As GitHub and the highlighters name it, on the `<pre>` or on a `<code>` that opens it. */
+const LANGUAGE = /^<pre\b(?:[^<>]*>\s*<code\b)??[^<>]*?\blang(?:uage-|-|=["']?)([\w+#-]+)/i;
 
 /** An indented code block that holds a session. It has no language, so nothing else in one can be told from text. */
 export function readIndented(node: Node, text: Text): FencedCode | undefined {
@@ -19,25 +21,45 @@ export function readIndented(node: Node, text: Text): FencedCode | undefined {
 }
 
 /** The sessions in the `<pre>` elements of some HTML. */
-export function readPre({ value, start }: Node, text: Text): FencedCode[] {
-  return [...value.matchAll(PRE)].flatMap(({ 0: whole, 1: inner = "", index }) => {
-    const first = start + rowAt(value, index + whole.indexOf(">"));
-    const rows = inner.split("\n");
-    const lines = rows.map((row, at) => ({ text: plainText(row), line: first + at }));
-    const isShown = ({ text }: Line) => text.trim() !== "";
-    const body = lines.slice(lines.findIndex(isShown), lines.findLastIndex(isShown) + 1);
+export function readPre(node: Node, text: Text): FencedCode[] {
+  return preElements(node).flatMap(({ span, body }) => {
     if (!isSession(body)) return [];
-    const span = { start: first, end: first + rows.length - 1 };
     // Rewriting a line that also holds a tag would remove the tag.
-    const hasTags = body.some(({ line }) => /<\/?[a-z]/i.test(lineAt(text, line)));
+    const hasTags = body.some(({ line }) => /<(?:\/?[a-z]|!--)/i.test(lineAt(text, line)));
     const prefix = continuationOf(/^[\s>]*/.exec(lineAt(text, span.end))?.[0] ?? "");
     return { span, fence: { marker: "", prefix, closed: true, html: true, isReadOnly: hasTags }, info: "", body };
   });
 }
 
+/** Indented code and `<pre>` elements that hold no session. Nothing says whether they are code, output or a drawing. */
+export function unfencedCode(node: Node): Unread[] {
+  if (node.type === "code") return [{ line: node.start, language: "", cause: "unfenced" }];
+  return preElements(node)
+    .filter(({ body }) => body.length > 0 && !isSession(body))
+    .map(({ span, language }) => ({ line: span.start, language, cause: "pre" }));
+}
+
+function preElements({ type, value, start }: Node) {
+  if (type !== "html") return [];
+  const shown = value.replace(/<!--.*?(?:-->|$)/gs, (comment) => comment.replace(/[^\n]/g, ""));
+  let [row, counted] = [0, 0];
+  return [...shown.matchAll(PRE)].map(({ 0: whole, 1: inner = "", index }) => {
+    const opened = index + whole.indexOf(">");
+    row += rowAt(shown.slice(counted, opened), Infinity);
+    counted = opened;
+    const lines = inner.split("\n").map((html, at) => ({ text: plainText(html), line: start + row + at }));
+    const isShown = ({ text }: Line) => text.trim() !== "";
+    return {
+      span: { start: start + row, end: start + row + lines.length - 1 },
+      body: lines.slice(lines.findIndex(isShown), lines.findLastIndex(isShown) + 1),
+      language: LANGUAGE.exec(whole)?.[1]?.toLowerCase() ?? "",
+    };
+  });
+}
+
 function isSession(body: Line[]): boolean {
   const first = firstStatement(body)?.text ?? "";
-  return /^\s*>>> /.test(first) || (first.trim().length > 1 && promptOf(first) !== undefined);
+  return /^\s*>>>\s/.test(first) || (first.trim().length > 1 && promptOf(first) !== undefined);
 }
 
 function plainText(html: string): string {

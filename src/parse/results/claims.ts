@@ -1,7 +1,7 @@
 // Decides which comments show a result, and how far each result reaches.
 
 import type { Line } from "../../model/document.js";
-import { isLiteral, isOpen, withoutRemark } from "../../model/literals.js";
+import { isLiteral, isOpen, maskStrings, splitRemark } from "../../model/literals.js";
 import type { ShownResult } from "../../model/results.js";
 
 /** One line of a comment, from after its mark. */
@@ -14,16 +14,23 @@ export interface CommentLine {
 }
 
 const ARROW = /^\s*(?:=>|→|⇒|->(?=\s))\s*/;
+/** The marks of comments in most languages. After a statement, `;` and `--` may be code. */
+const ARROW_COMMENT = /(?:\/\/|#|(?<=^|\s)(?:--|;;?;?|%%?))(?=\s*(?:=>|→|⇒|->\s))/;
 const LABEL = /^\s*(?:returns?|prints?|logs?|outputs?|result)(?::\s*|\s+)/i;
 const THROWS = /^(?:(?:[Tt]hrows|[Rr]aises)(?: an error)?[.!]?$|(?:(?:[Tt]hrows|[Rr]aises):? )?\w*Error(?:$|: ))/;
 const NO_VALUE = /^(?:\.\.\.|…)?$/;
 
 /** A quick test that is true for every line on which a result may start. */
 export const MAY_SHOW_RESULT =
-  /(?:\/\/|#)\s*(?:=>|->|[→⇒"'`[({\d.+-]|b["']|true|false|null|undefined|NaN|Infinity|None|return|print|log|output|result|throws|raises|\w*error)|\/\*/i;
+  /(?:\/\/|#)\s*(?:=>|->|[→⇒"'`[({\d.+-]|b["']|true|false|null|undefined|NaN|Infinity|None|return|print|log|output|result|throws|raises|\w*error)|\/\*|(?:--|[;%])\s*(?:=>|->|[→⇒])/i;
 
-export function startsWithArrow(comment: string): boolean {
-  return ARROW.test(comment);
+/** In code that mdrun cannot parse, only an arrow is sure to be a result. It has no subject, so it is only counted. */
+export function arrowsIn(code: readonly Line[]): ShownResult[] {
+  return code.flatMap((source) => {
+    const { 0: mark, index } = ARROW_COMMENT.exec(maskStrings(source.text)) ?? {};
+    if (mark === undefined || index === undefined) return [];
+    return readClaim([{ source, start: index + mark.length, end: source.text.length, mark }]) ?? [];
+  });
 }
 
 /**
@@ -81,16 +88,15 @@ function claimOf(all: CommentLine[], form: ShownResult["form"], head: CommentLin
   const [first, last] = [parts[0], parts.at(-1)];
   if (!first || !last) return undefined;
   const whole = textOfParts(parts).trim();
-  const shortened = withoutRemark(whole);
-  const text = whole.includes("\n", shortened.length) ? whole : shortened;
+  const { value: text, remark } = splitRemark(whole);
   const indent = /^\s*/.exec(head.source.text)?.[0] ?? "";
   const place = {
     lines: parts.map(({ source }) => source),
     start: first.start + contentOf(first).search(/\S/),
-    end: last.start + contentOf(last).trimEnd().length - (whole.length - text.length),
+    end: last.start + contentOf(last).trimEnd().length - remark.length,
     continuation: head.mark === "" ? indent : `${indent}${head.mark} => `,
   };
-  return { line: first.source.line, text, form, place };
+  return { line: first.source.line, text, remark: remark || undefined, form, place };
 }
 
 function contentOf({ source, start, end }: CommentLine): string {

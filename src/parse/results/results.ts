@@ -1,9 +1,9 @@
 // Reads the results that code shows in its comments.
 
 import type { Line } from "../../model/document.js";
-import { canonicalLanguage, isShell } from "../../model/languages.js";
+import { canonicalLanguage, isData, isShell } from "../../model/languages.js";
 import type { ShownResult } from "../../model/results.js";
-import { MAY_SHOW_RESULT } from "./claims.js";
+import { arrowsIn, MAY_SHOW_RESULT } from "./claims.js";
 import { pythonResults } from "./python.js";
 import { scriptResults } from "./script.js";
 import { shellParts } from "./shell.js";
@@ -18,12 +18,23 @@ export function readResults(language: string, code: readonly Line[]): ShownResul
   const isSame = known?.code.length === code.length && known.code.every((line, row) => line === code[row]);
   if (isSame && known.language === language) return known.results;
   const results = readAnew(canonicalLanguage(language), code);
+  markNeighbours(results);
   byFirstLine.set(code[0] as Line, { language, code, results });
   return results;
+}
+
+/** Block comments let several results stand on one line. */
+function markNeighbours(results: ShownResult[]): void {
+  for (const [index, result] of results.entries()) {
+    const before = results[index - 1];
+    if (before?.line === result.line) result.nth = (before.nth ?? 0) + 1;
+    if (before?.place.lines.at(-1)?.line === result.line) before.place.isCrowded = true;
+  }
 }
 
 function readAnew(canonical: string, code: readonly Line[]): ShownResult[] {
   if (canonical === "js" || canonical === "ts") return scriptResults(canonical, code);
   if (canonical === "python") return pythonResults(code);
-  return isShell(canonical) ? shellParts(code).flatMap(({ results }) => results) : [];
+  if (isShell(canonical) || canonical === "zsh") return shellParts(code).flatMap(({ results }) => results);
+  return canonical === "" || isData(canonical) ? [] : arrowsIn(code);
 }

@@ -14,7 +14,7 @@ export interface ScriptError {
   row: number;
 }
 
-type ParseError = SyntaxError & { pos: number; loc?: { line: number } };
+type ParseError = SyntaxError & { pos: number };
 
 /** A block is parsed to be planned, and again to be run. */
 const recent = new Map<string, ParsedScript | ScriptError>();
@@ -48,8 +48,9 @@ function parseAnew(text: string, language: string): ParsedScript | ScriptError {
     }
   }
   // The reading that got further is the one that the author meant.
-  const { message, loc } = errors.reduce((a, b) => (b.pos > a.pos ? b : a));
-  return { message: message.replace(/ \(\d+:\d+\)$/, ""), row: loc?.line ?? 1 };
+  const { message, pos } = errors.reduce((a, b) => (b.pos > a.pos ? b : a));
+  // The parser's own count of lines includes U+2028 and U+2029, which end no line of Markdown.
+  return { message: message.replace(/ \(\d+:\d+\)$/, ""), row: text.slice(0, pos).split("\n").length };
 }
 
 export function parserFor(language: string): typeof Parser {

@@ -3,7 +3,7 @@
 import type { AnyNode, Comment, Program } from "acorn";
 import { textOf, type Line } from "../../model/document.js";
 import type { ScriptSubject, ShownResult } from "../../model/results.js";
-import { readClaim, startsWithArrow, type CommentLine } from "./claims.js";
+import { arrowsIn, readClaim, type CommentLine } from "./claims.js";
 import { boundBy, parseScript, walk } from "./script-syntax.js";
 
 /** Comments with no code and no blank line between them. */
@@ -133,14 +133,5 @@ function linesOf({ type, value }: Comment, code: readonly Line[], row: number, c
     const star = type === "Block" ? (/^\s*\*(?= |$)/.exec(part)?.[0].length ?? 0) : 0;
     const mark = type === "Line" ? "//" : "";
     return { source: code[row + index] as Line, start: start + star, end: start + part.length, mark };
-  });
-}
-
-/** In code that does not parse, only an arrow is sure to be a result. */
-function arrowsIn(code: readonly Line[]): ShownResult[] {
-  return code.flatMap((source) => {
-    const start = source.text.lastIndexOf("//") + 2;
-    if (start < 2 || !startsWithArrow(source.text.slice(start))) return [];
-    return readClaim([{ source, start, end: source.text.length, mark: "//" }]) ?? [];
   });
 }

@@ -4,6 +4,9 @@ import { commandsIn, parseShell } from "../shell/syntax.js";
 const ENVIRONMENT = String.raw`(?:\([\w.+:-]+\) ?)?`;
 const HOST = String.raw`[\w.-]+@[\w.-]+`;
 
+/** What follows a prompt. Text from a web page may have a no-break space there, but so has a price such as `$ 5`. */
+const SPACE = String.raw`(?: |$|[\u00a0\u2007\u202f](?=[\s\p{L}_./~(]))`;
+
 /** A block's first prompt sets its style, so that output which looks like another style's prompt stays output. */
 const STYLES = [
   String.raw`\$`,
@@ -12,7 +15,7 @@ const STYLES = [
   // oh-my-zsh shows the folder and the branch after its arrow.
   String.raw`➜(?:  (?:\S+ git:\(\S+\)(?: ✗)?|~\S*))?`,
   String.raw`(?:${HOST}:[^$#]{0,200}[$#]|\[${HOST} [^\]]*\][$#]|${HOST} \S+ %|\$)`,
-].map((style) => new RegExp(`^${ENVIRONMENT}${style}(?: |$)`, "u"));
+].map((style) => new RegExp(`^${ENVIRONMENT}${style}${SPACE}`, "u"));
 
 export const ANGLE = /^>(?: |$)/;
 

@@ -4,8 +4,8 @@ import { textOf, type Line, type ReplSession, type TranscriptCommand } from "../
 import type { ShownResult, Subject } from "../../model/results.js";
 import { canonicalLanguage } from "../../model/languages.js";
 
-const PYTHON_PROMPT = /^(\s*)>>>(?: |$)/;
-const NODE_PROMPT = /^(\s*)>(?: |$)/;
+const PYTHON_PROMPT = /^(\s*)>>>(?:[ \u00a0]|$)/;
+const NODE_PROMPT = /^(\s*)>(?:[ \u00a0]|$)/;
 const PYTHON_SESSIONS = new Set(["pycon", "python-repl", "python-console", "doctest"]);
 /** Blocks in these languages quote a session without being one. */
 const QUOTING = new Set(["markdown", "md", "mdx", "rst", "diff", "output"]);
@@ -15,11 +15,11 @@ export function readSession(language: string, code: readonly Line[]): ReplSessio
   const canonical = canonicalLanguage(language);
   const isCode = ({ text }: Line) => text.trim() !== "" && !(canonical === "python" && /^\s*#/.test(text));
   const first = code.find(isCode)?.text ?? "";
-  if (PYTHON_SESSIONS.has(canonical) || (/^\s*>>> /.test(first) && !QUOTING.has(canonical))) {
+  if (PYTHON_SESSIONS.has(canonical) || (/^\s*>>>[ \u00a0]/.test(first) && !QUOTING.has(canonical))) {
     const commands = pythonInputs(code);
     return commands.length > 0 ? { language: "python", commands } : undefined;
   }
-  const isNode = (canonical === "js" || canonical === "node") && /^\s*> /.test(first);
+  const isNode = (canonical === "js" || canonical === "node") && /^\s*>[ \u00a0]/.test(first);
   return isNode ? { language: "js", commands: nodeInputs(code) } : undefined;
 }
 
@@ -34,7 +34,7 @@ function pythonInputs(lines: readonly Line[]): TranscriptCommand[] {
       indent = prompt[1]?.length ?? 0;
       inputs.push((current = { code: [{ text: text.slice(indent + 4), line }], output: [], comments: [] }));
     } else if (text.trim() === "") current = undefined;
-    else if (current?.output.length === 0 && /^\s*\.\.\.(?: |$)/.test(text))
+    else if (current?.output.length === 0 && /^\s*\.\.\.(?:[ \u00a0]|$)/.test(text))
       current.code.push({ text: text.slice(indent + 4), line });
     else current?.output.push({ text: dedent(text, indent), line });
   }
@@ -47,7 +47,7 @@ function nodeInputs(lines: readonly Line[]): TranscriptCommand[] {
   for (const { text, line } of lines) {
     const prompt = NODE_PROMPT.exec(text);
     const current = inputs.at(-1);
-    const continuation = current?.output.length === 0 ? /^\s*(?:\.{3,}|\|)(?: |$)/.exec(text) : null;
+    const continuation = current?.output.length === 0 ? /^\s*(?:\.{3,}|\|)(?:[ \u00a0]|$)/.exec(text) : null;
     if (prompt) {
       indent = prompt[1]?.length ?? 0;
       inputs.push({ code: [{ text: text.slice(indent + 2), line }], output: [], comments: [] });

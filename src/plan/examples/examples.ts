@@ -2,9 +2,9 @@
 // run. Each guess is a file of readings/ or holds/, and a row in that folder's table.
 
 import type { Settings } from "../../config/settings.js";
-import type { Block, Document } from "../../model/document.js";
+import { textOf, type Block, type Document } from "../../model/document.js";
 import type { HeldBack } from "../../model/plan.js";
-import { asksToRun, decide, obeySkipMark } from "../choose.js";
+import { asksToRun, decide, isMarked, obeySkipMark } from "../choose.js";
 import type { PlanContext } from "../context.js";
 import { left, type Decision } from "../decision.js";
 import { holdBack } from "./holds/holds.js";
@@ -59,6 +59,7 @@ export function decideExamples(
 function read(block: Block, around: Around, settings: Settings): Decision {
   // A terminal's `>` is a second prompt only while a command is unfinished, and authors comment as they please.
   if (block.prompt && block.language !== "scrut") rereadAsTranscript(block, block.prompt);
+  if (!isMarked(block) && mayHoldProse(block)) return left("its fence is never closed", "a closing fence");
   if (!block.attributes.skip && !asksToRun(block)) {
     for (const [guess, reading] of Object.entries(READINGS)) {
       const decision = reading(block, around);
@@ -69,6 +70,11 @@ function read(block: Block, around: Around, settings: Settings): Decision {
   const { exec, cmd, validator, write } = block.attributes;
   if (exec !== undefined && !(cmd ?? validator ?? write)) transcript(block, around);
   return decide(block, "all", settings);
+}
+
+/** An unclosed fence takes in the paragraphs after its code. */
+function mayHoldProse({ fence, body }: Block): boolean {
+  return !fence.closed && /\n\s*\n|^\s*(?:```|~~~)/m.test(textOf(body).trimEnd());
 }
 
 /** Whether the rule would most likely run a block that another rule leaves. It changes nothing. */

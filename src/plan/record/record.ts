@@ -17,6 +17,13 @@ interface Planned {
   sections?: Section[];
 }
 
+const WHY_UNREAD: Record<Unread["cause"], [reason: string, remedy: string]> = {
+  html: ["it is part of the HTML above it, and is shown as text", "a blank line before it"],
+  indent: ["it is indented too far to be a fence, and is shown as text", "less indentation"],
+  pre: ["it is in a <pre>, and has no prompt", "a fence that names its language"],
+  unfenced: ["it is indented, with no fence and no prompt", "a fence that names its language"],
+};
+
 export function recordOf(planned: Planned, context: PlanContext): Entry[] {
   const { document, decisions, steps } = planned;
   const stepOf = new Map(
@@ -115,11 +122,17 @@ function resultEntries(block: Block, action: Action | undefined, { dub }: PlanCo
   const checks = action.commands.flatMap((command) => command.checks);
   const checked = new Set(checks.flatMap((check) => (check.kind === "result" ? check.result.line : [])));
   const code = block.transcript?.flatMap((command) => command.code) ?? block.code;
-  const remedy = block.transcript ? "a line of output under the command" : "mdrun try, or --blocks examples";
+  const remedy = remedyForResults(action);
   return readResults(block.transcript ? "bash" : block.language, code).map(({ line }) => {
     if (checked.has(line)) return { line, kind: "check", state: "checked" };
     return { line, kind: "check", state: "left", reason: "results in comments are not compared here", remedy };
   });
+}
+
+function remedyForResults({ block, method }: Action): string {
+  if (block.transcript) return "a line of output under the command";
+  const isCompared = method.kind === "shell" || method.kind === "interpreter";
+  return isCompared ? "mdrun try, or --blocks examples" : "an output block that shows it";
 }
 
 function listEntries({ document, decisions, steps, sections }: Planned): Entry[] {
@@ -149,10 +162,7 @@ function listEntries({ document, decisions, steps, sections }: Planned): Entry[]
 }
 
 function unreadEntry({ line, language, cause }: Unread): Entry {
-  const [reason, remedy] =
-    cause === "html"
-      ? ["it is part of the HTML above it, and is shown as text", "a blank line before it"]
-      : ["it is indented too far to be a fence, and is shown as text", "less indentation"];
+  const [reason, remedy] = WHY_UNREAD[cause];
   return {
     line,
     kind: language === "output" ? "output" : "code",

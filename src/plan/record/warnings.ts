@@ -21,6 +21,9 @@ export function warningsOf(
       .filter(({ kind, state, line }) => state === "left" && kind !== "code" && kind !== "data" && !told.has(line))
       .map(unchecked),
     ...document.unread.filter(({ cause }) => cause === "html").map(fenceInHtml),
+    ...[...decisions].flatMap(([{ span }, { isDeclined, skip }]) =>
+      isDeclined ? { message: `this block does not run: ${skip}`, line: span.start } : [],
+    ),
     ...document.blocks.flatMap(({ warnings }) => warnings),
     ...running.flatMap((block) => [...block.inBody.warnings, ...openHeredocWarning(block), ...scrutWarnings(block)]),
     ...(rule === "steps" ? document.nearSteps.map(nearStep) : []),

@@ -54,7 +54,7 @@ export function guessPrompt(block: Block, project: Project | undefined): Prompt 
 function laterPrompt(code: Line[]): Prompt | undefined {
   const shell = new ShellLines();
   for (const { text } of code) {
-    if (text.startsWith("$ ") && !shell.isInText) return promptOf(text);
+    if (/^\$\s/.test(text) && promptOf(text) && !shell.isInText) return promptOf(text);
     shell.add(text);
   }
   return undefined;
