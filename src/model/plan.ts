@@ -13,6 +13,8 @@ export interface Plan {
   heldBack: HeldBack[];
   /** Under that rule: the name of the project's own package, and how many results the document shows. */
   examples?: { ownName?: string; shownResults: number };
+  /** The checks that a block without actions would have, if it ran. */
+  checksIfRun(block: Block): Check[];
   /** Numbered runbooks export every assignment, and may start each step in the same folder. */
   numbered: boolean;
   errors: Problem[];

@@ -9,6 +9,8 @@ export interface ShownResult {
   text: string;
   /** The author's words after the value, with the space before them. */
   remark?: string;
+  /** The code that it is about, less comments. No edit to another statement changes it. */
+  statement: string;
   /** After an arrow, alone in a comment, or under a prompt of Node or of Python. */
   form: "arrow" | "bare" | "node" | "doctest";
   place: ResultPlace;
@@ -98,7 +100,7 @@ export interface ExampleContext {
 }
 
 /** The result as the author wrote it. */
-export function withRemark({ text, remark = "" }: ShownResult): string {
+export function asWritten({ text, remark = "" }: ShownResult): string {
   return text + remark;
 }
 

@@ -29,7 +29,13 @@ export function planDocument(document: Document, given: PlanContext): Plan {
   const steps = makeSteps({ sections, decisions, actions, errors }, context);
   const entries = recordOf({ document, decisions, steps, sections }, context);
   for (const warning of warningsOf(document, rule, decisions, entries)) warnings.push(warning);
-  const plan: Plan = { document, steps, entries, heldBack, numbered: rule === "steps", errors, warnings };
+  const checksIfRun = (block: Block) => {
+    const decision: Decision = { state: "run", guess: decisions.get(block)?.guess };
+    const inSection = sections?.some(({ blocks }) => blocks.includes(block)) ?? false;
+    const [action] = orProblem([], () => actionsOf(block, block.code, decision, inSection, context)) ?? [];
+    return action ? [...action.commands.flatMap(({ checks }) => checks), ...action.checks] : [];
+  };
+  const plan: Plan = { document, steps, entries, heldBack, checksIfRun, numbered: rule === "steps", errors, warnings };
   const { package: own, python } = context.project ?? {};
   if (rule === "examples")
     plan.examples = { ownName: (own ?? python)?.name, shownResults: countShownResults(decisions) };

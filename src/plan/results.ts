@@ -1,7 +1,7 @@
 import type { Check } from "../model/check.js";
 import { textOf, type Block, type Line, type TranscriptCommand } from "../model/document.js";
 import type { Command, Method } from "../model/plan.js";
-import { withRemark, type ShownResult } from "../model/results.js";
+import { asWritten, type ShownResult } from "../model/results.js";
 import { shorten } from "../model/text.js";
 import { MAY_SHOW_RESULT } from "../parse/results/claims.js";
 import { allowRedeclaring } from "../parse/results/redeclared.js";
@@ -51,6 +51,6 @@ function pythonSession(all: TranscriptCommand[]): { code: Line[]; results: Shown
 
 function checkOf(result: ShownResult, block: Block): Check {
   const { subject, line } = result;
-  const pattern = subject?.kind === "input" ? `>>> ${textOf(subject.code)}` : `=> ${withRemark(result)}`;
+  const pattern = subject?.kind === "input" ? `>>> ${textOf(subject.code)}` : `=> ${asWritten(result)}`;
   return { kind: "result", block, result, line, pattern: shorten(pattern.replace(/\s*\n\s*/g, " "), 200) };
 }

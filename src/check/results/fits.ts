@@ -1,7 +1,7 @@
 // Decides whether a shown result says what the code gave.
 
 import { isLiteral } from "../../model/literals.js";
-import { shownError, withRemark, type ObservedResult, type ShownResult } from "../../model/results.js";
+import { shownError, asWritten, type ObservedResult, type ShownResult } from "../../model/results.js";
 import { stripTerminalCodes } from "../../model/text.js";
 
 const WILDCARD = /\[\.\.\]|\.\.\.|…/;
@@ -12,7 +12,7 @@ const NO_VALUE = /^(undefined|None)$/;
 export function fitsAll(result: ShownResult, visits: ObservedResult[]): boolean {
   if (visits.some(({ isOpaque, isUnequal }) => isOpaque || isUnequal)) return false;
   // What reads as a remark may be the rest of the value, as in `3 cups of tea`.
-  if (result.remark && fitsAll({ ...result, text: withRemark(result), remark: undefined }, visits)) return true;
+  if (result.remark && fitsAll({ ...result, text: asWritten(result), remark: undefined }, visits)) return true;
   if (visits.every((visit) => fits(result, visit))) return true;
   if (visits.length === 1 || visits.some(({ error }) => error)) return false;
   const asValues = visits.map(({ value = "" }) => value);

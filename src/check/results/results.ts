@@ -1,13 +1,7 @@
 // Compares the results that a document shows with those that its code gave.
 
 import { isLiteral, isSetOff } from "../../model/literals.js";
-import {
-  shownError,
-  withRemark,
-  type ObservedResult,
-  type ResultCheck,
-  type ShownResult,
-} from "../../model/results.js";
+import { shownError, asWritten, type ObservedResult, type ResultCheck, type ShownResult } from "../../model/results.js";
 import { shorten } from "../../model/text.js";
 import type { CheckContext } from "../context.js";
 import type { Verdict } from "../verdict.js";
@@ -20,12 +14,15 @@ const byLine = new WeakMap<ObservedResult[], Map<number, ObservedResult[]>>();
 export function checkResult(check: ResultCheck, context: CheckContext): Verdict {
   const { result } = check;
   const visits = visitsOf(result, context);
-  if (visits.length > 0 && fitsAll(result, visits)) return { matched: true };
+  const given = visits.map((visit) => givenText(result, visit).trimEnd()).join("\n");
+  if (visits.length > 0 && fitsAll(result, visits)) return { matched: true, given };
   const unchecked = whyUnchecked(result, visits);
   if (unchecked) return { matched: false, unchecked: `this result was not checked: ${unchecked}` };
   const lines = context.updates ? recordResult(result, visits, context) : undefined;
-  if (lines) return { matched: true, correction: { target: check, lines } };
-  return { matched: false, detail: difference(result, visits, context) };
+  const thrown = visits.find(({ error }) => error)?.error;
+  const error = thrown && `${thrown.names[0] ?? "Error"}: ${thrown.message}`;
+  if (lines) return { matched: true, given, error, correction: { target: check, lines } };
+  return { matched: false, given, error, detail: difference(result, given, error ? "thrown" : "given", context) };
 }
 
 function visitsOf({ subject, line, nth }: ShownResult, { outcome }: CheckContext): ObservedResult[] {
@@ -41,7 +38,7 @@ function visitsOf({ subject, line, nth }: ShownResult, { outcome }: CheckContext
 
 function whyUnchecked(result: ShownResult, visits: ObservedResult[]): string | undefined {
   const { subject, form } = result;
-  const text = isSetOff(result.remark ?? "") ? result.text : withRemark(result);
+  const text = isSetOff(result.remark ?? "") ? result.text : asWritten(result);
   if (!subject) return "there is no statement that it can be about; move it to one at the top level";
   if (visits.length === 0) return "its code was never reached";
   if ("readsArguments" in subject && subject.readsArguments) return "it depends on the program's arguments";
@@ -60,10 +57,8 @@ function whyUnchecked(result: ShownResult, visits: ObservedResult[]): string | u
   return isProse && !gaveText ? "it reads as prose; show the value itself" : undefined;
 }
 
-function difference(result: ShownResult, visits: ObservedResult[], { secrets }: CheckContext): string {
-  const given = visits.map((visit) => givenText(result, visit).trimEnd()).join("\n");
+function difference(result: ShownResult, given: string, what: string, { secrets }: CheckContext): string {
   const marked = (mark: string, text: string) =>
     shorten(secrets.mask(text.trimEnd() || "(nothing)"), 2000).replace(/^/gm, `${mark} `);
-  const what = visits.some(({ error }) => error) ? "thrown" : "given";
-  return `the result differs (- shown, + ${what})\n${marked("-", withRemark(result))}\n${marked("+", given)}`;
+  return `the result differs (- shown, + ${what})\n${marked("-", asWritten(result))}\n${marked("+", given)}`;
 }

@@ -96,7 +96,11 @@ function claimOf(all: CommentLine[], form: ShownResult["form"], head: CommentLin
     end: last.start + contentOf(last).trimEnd().length - remark.length,
     continuation: head.mark === "" ? indent : `${indent}${head.mark} => `,
   };
-  return { line: first.source.line, text, remark: remark || undefined, form, place };
+  const statement = head.source.text
+    .slice(0, head.start)
+    .replace(/(?:\/[/*]|#|--|;|%)+$/, "")
+    .trim();
+  return { line: first.source.line, statement, text, remark: remark || undefined, form, place };
 }
 
 function contentOf({ source, start, end }: CommentLine): string {

@@ -11,11 +11,13 @@ interface Run {
   /** The row on which the code before the comments ends, counted from 0. */
   row: number;
   endsStatement: boolean;
+  /** The logical line before the comments. */
+  statement: string;
   lines: CommentLine[];
 }
 
 export function pythonResults(code: readonly Line[]): ShownResult[] {
-  return runsOf(code).flatMap(({ row, endsStatement, lines }): ShownResult | [] => {
+  return runsOf(code).flatMap(({ row, endsStatement, statement, lines }): ShownResult | [] => {
     const claim = readClaim(lines);
     const [first] = lines;
     if (!claim || !first) return [];
@@ -24,7 +26,7 @@ export function pythonResults(code: readonly Line[]): ShownResult[] {
     const takesBare = endsStatement && isAdjacent && !NOT_A_VALUE.test(code[row]?.text ?? "");
     if (claim.form === "bare" && !takesBare) return [];
     const subject = { kind: "python", row: row + 1, indent: isTrailing ? undefined : first.start - 1 } as const;
-    return { ...claim, subject: endsStatement ? subject : undefined };
+    return { ...claim, statement, subject: endsStatement ? subject : undefined };
   });
 }
 
@@ -32,15 +34,19 @@ function runsOf(code: readonly Line[]): Run[] {
   const runs: Run[] = [];
   let [row, depth, codeRow, commentRow] = [0, 0, -1, -2];
   let lastToken = ":";
-  for (const [token] of textOf(code).matchAll(TOKEN)) {
+  let [statement, tokenEnd] = ["", -1];
+  for (const { 0: token, index } of textOf(code).matchAll(TOKEN)) {
     const source = code[row] as Line;
     if (token === "\n") row++;
     else if (token.startsWith("#")) {
       const line = { source, start: source.text.length - token.length + 1, end: source.text.length, mark: "#" };
       if (commentRow === row - 1 && codeRow !== row) runs.at(-1)?.lines.push(line);
-      else runs.push({ row: codeRow, endsStatement: depth === 0 && lastToken !== ":", lines: [line] });
+      else runs.push({ row: codeRow, endsStatement: depth === 0 && lastToken !== ":", statement, lines: [line] });
       commentRow = row;
     } else {
+      if (depth === 0 && codeRow !== row && lastToken !== "\\") statement = token;
+      else statement += index === tokenEnd ? token : ` ${token}`;
+      tokenEnd = index + token.length;
       if ("([{".includes(token)) depth++;
       if (")]}".includes(token)) depth--;
       row += token.split("\n").length - 1;

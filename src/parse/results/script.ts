@@ -25,6 +25,9 @@ export function scriptResults(language: string, code: readonly Line[]): ShownRes
   const runs = runsOf(parsed.comments, text, code);
   // An author who opens a paragraph with "Returns 1" writes such comments above their statements.
   const writesAbove = runs.some((run) => (run.followsBlankLine || run.codeEnd === 0) && startBelow(run, text));
+  const bare = withoutComments(text, parsed.comments);
+  const about = (claim: ShownResult, subject?: ScriptSubject): ShownResult =>
+    subject ? { ...claim, subject, statement: statementOf(bare, subject) } : claim;
   return runs.flatMap((run) => {
     const { codeEnd, followsBlankLine, lines } = run;
     const start = writesAbove ? startBelow(run, text) : undefined;
@@ -34,14 +37,30 @@ export function scriptResults(language: string, code: readonly Line[]): ShownRes
       const below = [...subjects.values()].find((one) => one.start === start && one.kind === "statement");
       // A statement has one result.
       for (const [end, one] of subjects) if (one === below) subjects.delete(end);
-      return below ? { ...claim, subject: below } : [];
+      return below ? about(claim, below) : [];
     }
     const subject = subjects.get(codeEnd);
     subjects.delete(codeEnd);
     const takesBare = !followsBlankLine && (subject?.kind === "statement" || subject?.kind === "declaration");
     if (subject) subject.readsArguments = /\bprocess\.argv\[[2-9]/.test(text.slice(subject.start, subject.end));
-    return claim.form === "arrow" || takesBare ? { ...claim, subject } : [];
+    return claim.form === "arrow" || takesBare ? about(claim, subject) : [];
   });
+}
+
+/** Keeps the length, so that offsets stay true. */
+function withoutComments(text: string, comments: Comment[]): string {
+  let bare = "";
+  for (const { start, end } of comments)
+    if (start >= bare.length) bare += text.slice(bare.length, start) + " ".repeat(end - start);
+  return bare + text.slice(bare.length);
+}
+
+/** The keyword goes, as it is changed where another statement declares the same name. */
+function statementOf(bare: string, { start, end }: ScriptSubject): string {
+  return bare
+    .slice(start, end)
+    .replace(/\s+/g, " ")
+    .replace(/^(?:const|let|var) | ?;$/g, "");
 }
 
 /** Where the code starts that stands right below a comment such as "Returns 1", which has its lines to itself. */

@@ -30,13 +30,18 @@ export function shellParts(code: readonly Line[]): ShellPart[] {
     const claim = readClaim(commentsAfter(code.slice(group.lastRow, end), group.column));
     const results = nestedArrows(group, code);
     const isClaim = claim && (claim.form === "arrow" || claim.place.lines[0] === code[group.lastRow]);
-    if (isClaim) results.push({ ...claim, subject: { kind: "command" } });
+    if (isClaim) results.push({ ...claim, statement: commandOf(group, code), subject: { kind: "command" } });
     if (results.length === 0) continue;
     if (index > 0 && taken < group.row) parts.push({ code: code.slice(taken, group.row), results: [] });
     parts.push({ code: code.slice(group.row, end), results });
     taken = end;
   }
   return taken < code.length ? [...parts, { code: code.slice(taken), results: [] }] : parts;
+}
+
+function commandOf({ row, lastRow, column }: Group, code: readonly Line[]): string {
+  const lines = code.slice(row, lastRow).map(({ text }) => text.replace(/\s#\s*(?:=>|→).*/, ""));
+  return [...lines, code[lastRow]?.text.slice(0, column)].join("\n").trim();
 }
 
 /** Inside a loop or function, one command's output cannot be told from the next one's, so these have no subject. */

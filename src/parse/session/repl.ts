@@ -69,5 +69,12 @@ export function resultOfInput(
   subject: Subject | undefined,
 ): ShownResult {
   const place = { lines: output, start: 0, end: 0, continuation: "", after: code.at(-1)?.line };
-  return { line: (output[0] ?? code[0])?.line ?? 0, text: textOf(output), form, place, subject };
+  return {
+    line: (output[0] ?? code[0])?.line ?? 0,
+    statement: textOf(code),
+    text: textOf(output),
+    form,
+    place,
+    subject,
+  };
 }
