@@ -6,10 +6,10 @@ import typescript from "typescript-eslint";
 const MAY_IMPORT = {
   model: [],
   files: [],
-  languages: ["files", "parse"],
+  languages: ["files", "parse", "execute"],
   parse: ["languages"],
   execute: ["parse", "languages"],
-  report: ["files"],
+  report: ["files", "languages"],
   config: ["files", "languages"],
   check: ["files", "parse", "languages"],
   rewrite: ["files", "languages"],
@@ -26,6 +26,7 @@ const MAY_IMPORT = {
     "plan",
     "execute",
     "check",
+    "rewrite",
     "book",
     "run",
     "report",
@@ -34,7 +35,20 @@ const MAY_IMPORT = {
   ],
   lint: ["parse", "languages", "plan", "check", "run", "suite"],
   vitest: ["files", "config", "book", "run", "suite", "report", "baseline"],
-  cli: ["files", "config", "parse", "check", "rewrite", "book", "run", "suite", "lint", "report", "baseline"],
+  cli: [
+    "files",
+    "config",
+    "parse",
+    "languages",
+    "check",
+    "rewrite",
+    "book",
+    "run",
+    "suite",
+    "lint",
+    "report",
+    "baseline",
+  ],
 };
 
 const layers = Object.entries(MAY_IMPORT).map(([folder, allowed]) => {

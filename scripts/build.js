@@ -4,7 +4,6 @@ import fs from "node:fs";
 import { createRequire } from "node:module";
 import { join, resolve } from "node:path";
 import { build, version } from "esbuild";
-import { shareShapes } from "./share-shapes.js";
 
 const require = createRequire(import.meta.url);
 // node-pty loads a binary of its own. The others are native speed-ups that ssh2 tries, and does without.
@@ -107,7 +106,7 @@ async function bundle(entry, outfile, footer = "") {
   // The launcher reads the bundle as one byte a character, and esbuild leaves regular expressions unescaped.
   const escape = (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`;
   const { text } = outputFiles[0];
-  fs.writeFileSync(outfile, (entry.startsWith("src/") ? shareShapes(text) : text).replace(/[^\0-\x7f]/g, escape));
+  fs.writeFileSync(outfile, text.replace(/[^\0-\x7f]/g, escape));
   return Object.keys(metafile.inputs);
 }
 

@@ -1,7 +1,6 @@
 // The parts of the built command that are loaded on demand, each through the launcher's own loader.
 import fs from "node:fs";
 import { expect, test } from "vitest";
-import { shareShapes } from "../../scripts/share-shapes.js";
 import { fence } from "../support/markdown.js";
 import { NODE, project, ROOT } from "../support/project.js";
 
@@ -28,10 +27,4 @@ test("a chapter's title may hold an HTML entity", async () => {
     "src/a.md": fence("bash exec", "touch ran"),
   });
   await p.expect(0, "--chapter Café .");
-});
-
-test("the build starts every extended copy with an empty spread, and leaves patterns and strings alone", () => {
-  const code = 'a={...b,c:{...d,...e}};({f,...g}={...h});i="{...j,k}";l=[...m,n]';
-  expect(shareShapes(code)).toBe('a={...null,...b,c:{...null,...d,...e}};({f,...g}={...h});i="{...j,k}";l=[...m,n]');
-  expect(fs.readFileSync(`${ROOT}/dist/cli.cjs`, "utf8")).toContain("{...null,...");
 });
