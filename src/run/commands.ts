@@ -1,4 +1,4 @@
-// Under the rule `examples`, a project's own commands are on PATH as if it were installed.
+// Under the rule `examples`, a project's own commands are on PATH, and Python finds its package, as if it were installed.
 
 import { closeSync, existsSync, openSync, readSync } from "node:fs";
 import { basename, join } from "node:path";
@@ -6,6 +6,7 @@ import { isWithin } from "../files/folders.js";
 import { ancestorsOf } from "../files/project-root.js";
 import type { Project } from "../model/project.js";
 import { shellQuote } from "../model/text.js";
+import { sitecustomize } from "./python-path/sitecustomize.js";
 
 /** Gives a real path as the shell's machine has it. */
 type Locate = (path: string) => string;
@@ -18,7 +19,7 @@ export function commandsScript(project: Project, folder: string, locate: Locate)
   });
   // The commands above the project, as those of an installed package's dependencies, are in no copy.
   const installed = commandFolders(project).map((path) => (isWithin(project.root, path) ? locate(path) : path));
-  if (launchers.length + installed.length === 0) return undefined;
+  if (launchers.length + installed.length === 0 && !project.python) return undefined;
   const write = ([name, script]: [string, string]) => {
     const path = shellQuote(`${folder}/${name}`);
     return `command printf '#!/bin/sh\\n%s\\n' ${shellQuote(script)} >${path} && command chmod +x ${path}`;
@@ -27,7 +28,18 @@ export function commandsScript(project: Project, folder: string, locate: Locate)
     `command mkdir -p ${shellQuote(folder)}`,
     ...launchers.map(write),
     `export PATH=${shellQuote([folder, ...installed].join(":"))}:"$PATH"`,
+    ...(project.python ? pythonPathScript(locate(project.python.folder), `${folder}/.python`) : []),
   ].join("\n");
+}
+
+/** In PYTHONPATH itself, the project's folder would come before the standard library. */
+function pythonPathScript(projectFolder: string, folder: string): string[] {
+  const code = sitecustomize("add_own_package", [`${projectFolder}/src`, projectFolder]);
+  return [
+    `command mkdir -p ${shellQuote(folder)}`,
+    `command printf %s ${shellQuote(code)} >${shellQuote(`${folder}/sitecustomize.py`)}`,
+    `export PYTHONPATH=${shellQuote(folder)}"\${PYTHONPATH:+:$PYTHONPATH}"`,
+  ];
 }
 
 /** The folders that `npm run` adds, and the project's virtual environment unless another is active. */

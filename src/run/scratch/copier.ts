@@ -5,6 +5,7 @@ import { isWithin } from "../../files/folders.js";
 import { realPath } from "../../files/project-root.js";
 import { errorCode, reasonOf } from "../../model/errors.js";
 import type { Layout } from "./layout.js";
+import { Relocator } from "./relocate.js";
 import { copyFile, listTree, namesIn, statsOf, type Allowance, type Entry } from "./tree.js";
 
 export const TOO_LARGE = "too large";
@@ -18,6 +19,9 @@ export class Copier {
   readonly omitted = new Map<string, string[]>();
   /** What has its own way of being copied, and was only noted. */
   readonly found = { git: [] as string[], modules: [] as string[], sitePackages: [] as string[] };
+  /** What was copied, and holds paths that may need moving. */
+  readonly noted = { pnpTables: [] as string[], cmakeBuilds: [] as string[], hasPython: false };
+  readonly relocator: Relocator;
   /** The real paths that copied links lead to. */
   readonly linkTargets: string[] = [];
   private copied = 0;
@@ -25,7 +29,9 @@ export class Copier {
   constructor(
     readonly layout: Layout,
     private readonly signal: AbortSignal,
-  ) {}
+  ) {
+    this.relocator = new Relocator(layout.mirror);
+  }
 
   inCopy(path: string): string {
     return join(this.layout.mirror, path);
@@ -38,7 +44,9 @@ export class Copier {
   /** All of a tree, or nothing if it is over the allowance. */
   async copy(path: string, allowance: Allowance): Promise<boolean> {
     const entries = listTree(path, allowance, (folder) => !this.kindOf(folder) && !this.isOwn(folder));
-    await this.write((entries ?? []).filter((entry) => !this.isOwn(entry.path) && !this.setAside(entry)));
+    const plain = (entries ?? []).filter((entry) => !this.isOwn(entry.path) && !this.setAside(entry));
+    for (const entry of plain) this.note(entry.path);
+    await this.write(plain);
     return entries !== undefined;
   }
 
@@ -96,11 +104,19 @@ export class Copier {
     return true;
   }
 
+  private note(path: string): void {
+    if (path.endsWith(".py")) this.noted.hasPython = true;
+    else if (path.endsWith("/CMakeCache.txt")) this.noted.cmakeBuilds.push(dirname(path));
+    else if (/\/\.pnp\.(c?js|data\.json)$/.test(path)) this.noted.pnpTables.push(path);
+  }
+
   private kindOf(path: string): keyof Copier["found"] | undefined {
     const name = basename(path);
     if (name === ".git") return "git";
-    if (name === "node_modules") return "modules";
-    return name === "site-packages" && fs.existsSync(join(path, "../../../pyvenv.cfg")) ? "sitePackages" : undefined;
+    // Yarn unpacks there what must be plain files, and finds it by its path alone.
+    if (name === "node_modules") return path.includes("/.yarn/unplugged/") ? undefined : "modules";
+    const isMarked = (mark: string) => fs.existsSync(join(path, "../../..", mark));
+    return name === "site-packages" && ["pyvenv.cfg", "conda-meta"].some(isMarked) ? "sitePackages" : undefined;
   }
 
   /** TMPDIR may lie in the project. */

@@ -1,51 +1,63 @@
 import { existsSync } from "node:fs";
-import { basename, join } from "node:path";
-import { isWithin } from "../../files/folders.js";
+import { basename, dirname, join } from "node:path";
+import { displayPath, isWithin } from "../../files/folders.js";
 import { ancestorsOf, type ProjectRoot } from "../../files/project-root.js";
+import type { Problem } from "../../model/errors.js";
+import type { Action } from "../../model/plan.js";
 import { MIB } from "../../model/units.js";
-import { Copier, TOO_LARGE } from "./copier.js";
+import { TOO_LARGE, type Copier } from "./copier.js";
 import { copyRepository } from "./git.js";
 import { VERSION_FILES } from "./home.js";
-import type { Layout } from "./layout.js";
-import { provideModules } from "./modules.js";
-import { namesIn, QUICK, statsOf, type Allowance } from "./tree.js";
-import { copyEnvironment } from "./venv.js";
+import { Mentions } from "./mentions.js";
+import { keepOuterPackages } from "./modules/pnp.js";
+import { provideModules } from "./modules/provide.js";
+import { copyEnvironment } from "./python/venv.js";
+import { namesIn, QUICK, statsOf, walk, type Allowance } from "./tree.js";
 
 export interface CopyRequest {
   /** The document and its hooks, which tell what they will reach for. */
   code: string;
+  /** Those that run, which tell the interpreters that they need. */
+  actions?: readonly Action[];
   /** A container sees nothing outside the copy, so the copy can borrow nothing. */
   isSelfContained: boolean;
   signal: AbortSignal;
 }
 
+const MOST_NAMED = 5;
+const MADE_BY_CMAKE = /\/(CMakeFiles\/.*|CMakeCache\.txt|Makefile|[^/]*\.(ninja|cmake|tcl)|compile_commands\.json)$/;
 const ALLOWANCES: Record<ProjectRoot["kind"], Readonly<Allowance>> = {
   project: { files: 100_000, bytes: 2048 * MIB },
   folder: { files: 10_000, bytes: 256 * MIB },
   shared: QUICK,
 };
 
-/** Gives the real paths that were left out, by the reason. */
-export async function copyProject(
-  project: ProjectRoot,
-  layout: Layout,
-  request: CopyRequest,
-): Promise<Map<string, string[]>> {
-  const copier = new Copier(layout, request.signal);
-  const { found } = copier;
-  await copyFolder(project.root, project, { copier, allowance: { ...ALLOWANCES[project.kind] }, code: request.code });
-  for (const path of ancestorsOf(project.root).flatMap((above) => VERSION_FILES.map((name) => join(above, name))))
+export async function copyProject(project: ProjectRoot, copier: Copier, request: CopyRequest): Promise<Problem[]> {
+  const { root } = project;
+  const { isSelfContained } = request;
+  copier.relocator.add(root);
+  await copyFolder(root, project, { copier, allowance: { ...ALLOWANCES[project.kind] }, code: request.code });
+  for (const path of ancestorsOf(root).flatMap((above) => VERSION_FILES.map((name) => join(above, name))))
     if (existsSync(path)) await copier.copy(path, { ...QUICK });
 
+  let known: Mentions | undefined;
+  const mentions = () => (known ??= new Mentions(project, request.code, request.actions ?? []));
   const forLinks = { ...ALLOWANCES.folder };
   const code = [request.code, ...copier.linkTargets].join("\n");
-  await copyLinkTargets(project.root, copier, forLinks);
-  await provideModules(project.root, copier, { ...request, code });
-  for (const sitePackages of found.sitePackages) await copyEnvironment(sitePackages, project.root, copier, request);
+  await copyLinkTargets(root, copier, forLinks);
+  await provideModules(project, copier, { code, isSelfContained, mentions });
+  for (const path of copier.found.sitePackages) await copyEnvironment(path, copier, { isSelfContained, mentions });
   // What was just copied may have links of its own.
-  await copyLinkTargets(project.root, copier, forLinks);
-  for (const path of found.git) copyRepository(path, copier.inCopy(path), request.isSelfContained);
-  return copier.omitted;
+  await copyLinkTargets(root, copier, forLinks);
+  if (!isSelfContained) relocateBuilds(root, copier);
+
+  const partial = copier.found.git.filter(
+    (path) => copyRepository(path, copier.inCopy(path), isSelfContained).isPartial,
+  );
+  return [
+    ...[...copier.omitted].map(([reason, paths]) => omissionWarning(reason, paths)),
+    ...partial.filter(() => mentions().hasAny(["git"])).map(partialCloneWarning),
+  ];
 }
 
 /** What does not fit is left out whole, unless the document or the start lies in it. */
@@ -79,4 +91,25 @@ async function copyLinkTargets(root: string, copier: Copier, allowance: Allowanc
     if (isWithin(root, target) || copier.has(target)) continue;
     if (!(await copier.copy(target, allowance))) copier.omit(target, TOO_LARGE);
   }
+}
+
+/** With the real paths in them, CMake's makefiles would compile the real sources into the real build folder. */
+function relocateBuilds(root: string, copier: Copier): void {
+  for (const table of copier.noted.pnpTables) keepOuterPackages(table, root, copier);
+  for (const folder of copier.noted.cmakeBuilds)
+    for (const { path } of walk(folder, (one) => copier.has(one)))
+      if (copier.has(path) && MADE_BY_CMAKE.test(path)) copier.relocator.file(path);
+}
+
+function omissionWarning(reason: string, paths: string[]): Problem {
+  const more = paths.length > MOST_NAMED ? ` and ${paths.length - MOST_NAMED} more` : "";
+  const names = paths.slice(0, MOST_NAMED).map(displayPath).join(", ") + more;
+  return { message: `the scratch copy lacks ${names} (${reason}); steps find the real project at $PROJECT_DIR` };
+}
+
+function partialCloneWarning(dotGit: string): Problem {
+  const cause = `${displayPath(dirname(dotGit))} is a partial clone, and its scratch copy has no remote to fetch from`;
+  return {
+    message: `${cause}, so git cannot read the files of other commits; if a step needs them, clone without --filter`,
+  };
 }

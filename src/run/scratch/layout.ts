@@ -9,6 +9,10 @@ export interface Layout {
   mirror: string;
   /** Links to the packages that are not copied. Node finds it, as it is above the mirror. */
   modules: string;
+  /** Copies of the commands on PATH that lead into the project, under the paths of their folders. */
+  commands: string;
+  /** Goes first in PYTHONPATH. */
+  python: string;
   gitConfig: string;
 }
 
@@ -20,6 +24,8 @@ export function layoutIn(top: string): Layout {
     // The spare levels take a step that has more `..` in a path than the project has parents.
     mirror: join(top, "copy/of/the/files"),
     modules: join(top, "copy/node_modules"),
+    commands: join(top, "commands"),
+    python: join(top, "python"),
     gitConfig: join(top, "gitconfig"),
   };
 }

@@ -3,15 +3,14 @@
 import { mkdirSync } from "node:fs";
 import { join } from "node:path";
 import { Host } from "../../execute/host/host.js";
-import { displayPath } from "../../files/folders.js";
 import { findProjectRoot, realPath, type ProjectRoot } from "../../files/project-root.js";
 import { CouldNotRun, reasonOf, type Problem } from "../../model/errors.js";
+import { Copier } from "./copier.js";
 import { copyProject, type CopyRequest } from "./copy.js";
-import { prepareHome, scratchEnvironment } from "./home.js";
+import { scratchEnvironment } from "./environment.js";
+import { prepareHome } from "./home.js";
 import { layoutIn, type Layout } from "./layout.js";
-import { linkOwnPackage } from "./own-package.js";
-
-const MOST_NAMED = 5;
+import { linkOwnPackage } from "./modules/own-package.js";
 
 /** This machine, with shells that start in the copy. Its helper shell removes the copy if mdrun is killed. */
 export class Scratch extends Host {
@@ -19,6 +18,7 @@ export class Scratch extends Host {
   readonly project: ProjectRoot;
   readonly warnings: Problem[] = [];
   private layout?: Layout;
+  private variables?: Record<string, string>;
   private temporary?: Awaited<ReturnType<Host["makeHome"]>>;
 
   constructor(document: string) {
@@ -31,12 +31,13 @@ export class Scratch extends Host {
     const layout = (this.layout = layoutIn(realPath(this.temporary.path)));
     this.folder = this.inCopy(this.project.start);
     try {
-      prepareHome(layout);
-      const omitted = await copyProject(this.project, layout, request);
+      const copier = new Copier(layout, request.signal);
+      this.warnings.push(...(await copyProject(this.project, copier, request)));
       for (const folder of [this.folder, this.inCopy(this.project.documentFolder)])
         mkdirSync(folder, { recursive: true });
       linkOwnPackage(this.project, layout);
-      for (const [reason, paths] of omitted) this.warnings.push(omissionWarning(reason, paths));
+      prepareHome(copier);
+      this.variables = await scratchEnvironment(super.environment({}), this.project, copier);
     } catch (error) {
       const remedy = "free some space, or set TMPDIR";
       throw new CouldNotRun(`cannot copy ${this.project.root} for --scratch (${reasonOf(error)}); ${remedy}`);
@@ -44,8 +45,7 @@ export class Scratch extends Host {
   }
 
   override environment(extra: Record<string, string>): Record<string, string> {
-    const inherited = super.environment({});
-    return { ...(this.layout ? scratchEnvironment(inherited, this.project, this.layout) : inherited), ...extra };
+    return { ...(this.variables ?? super.environment({})), ...extra };
   }
 
   /** Where a real, absolute path is in the copy. */
@@ -71,10 +71,4 @@ export class Scratch extends Host {
     await this.temporary?.remove();
     await super.close();
   }
-}
-
-function omissionWarning(reason: string, paths: string[]): Problem {
-  const more = paths.length > MOST_NAMED ? ` and ${paths.length - MOST_NAMED} more` : "";
-  const names = paths.slice(0, MOST_NAMED).map(displayPath).join(", ") + more;
-  return { message: `the scratch copy lacks ${names} (${reason}); steps find the real project at $PROJECT_DIR` };
 }

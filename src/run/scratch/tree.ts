@@ -1,6 +1,7 @@
 import fs from "node:fs";
 import { dirname } from "node:path";
 import { MIB } from "../../model/units.js";
+import { isObject } from "../../model/values.js";
 
 export interface Entry {
   path: string;
@@ -38,7 +39,7 @@ export function listTree(
   return entries;
 }
 
-function* walk(path: string, descends: (folder: string) => boolean): Generator<Entry> {
+export function* walk(path: string, descends: (folder: string) => boolean): Generator<Entry> {
   const stats = statsOf(path);
   if (stats?.isFile() || stats?.isSymbolicLink() || stats?.isDirectory()) yield { path, stats };
   if (stats?.isDirectory() && descends(path))
@@ -68,6 +69,16 @@ export function textIn(path: string): string {
     return fs.readFileSync(path, "utf8");
   } catch {
     return "";
+  }
+}
+
+/** Empty for a file that holds no JSON object. */
+export function jsonIn(path: string): Record<string, unknown> {
+  try {
+    const value: unknown = JSON.parse(textIn(path).trim() || "{}");
+    return isObject(value) ? value : {};
+  } catch {
+    return {};
   }
 }
 

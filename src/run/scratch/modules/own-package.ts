@@ -1,9 +1,9 @@
 import { mkdirSync, symlinkSync, unlinkSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { isWithin } from "../../files/folders.js";
-import { ancestorsOf, type ProjectRoot } from "../../files/project-root.js";
-import type { Layout } from "./layout.js";
-import { statsOf, textIn } from "./tree.js";
+import { isWithin } from "../../../files/folders.js";
+import { ancestorsOf, type ProjectRoot } from "../../../files/project-root.js";
+import type { Layout } from "../layout.js";
+import { jsonIn, statsOf } from "../tree.js";
 
 /** Lets a file that a step writes import the project's package by its name, as the reader's file would. */
 export function linkOwnPackage({ root, documentFolder }: ProjectRoot, { mirror, modules }: Layout): void {
@@ -18,10 +18,6 @@ export function linkOwnPackage({ root, documentFolder }: ProjectRoot, { mirror, 
 }
 
 function nameIn(manifest: string): string | undefined {
-  try {
-    const { name } = JSON.parse(textIn(manifest).trim()) as { name?: unknown };
-    return typeof name === "string" && /^(?:@\w[\w.-]*\/)?\w[\w.-]*$/.test(name) ? name : undefined;
-  } catch {
-    return undefined;
-  }
+  const { name } = jsonIn(manifest);
+  return typeof name === "string" && /^(?:@\w[\w.-]*\/)?\w[\w.-]*$/.test(name) ? name : undefined;
 }

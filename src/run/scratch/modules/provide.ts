@@ -1,10 +1,12 @@
 import { basename, dirname, join } from "node:path";
-import { isWithin } from "../../files/folders.js";
-import { ancestorsOf, realPath } from "../../files/project-root.js";
-import { KIB } from "../../model/units.js";
-import type { Copier } from "./copier.js";
-import { ModuleLinks, namedPaths } from "./module-links.js";
-import { listTree, namesIn, QUICK, statsOf, textIn, UNLIMITED, type Allowance, type Entry } from "./tree.js";
+import { isWithin } from "../../../files/folders.js";
+import { ancestorsOf, realPath, type ProjectRoot } from "../../../files/project-root.js";
+import { KIB } from "../../../model/units.js";
+import type { Copier } from "../copier.js";
+import type { Mentions } from "../mentions.js";
+import { listTree, namesIn, QUICK, statsOf, textIn, UNLIMITED, type Allowance, type Entry } from "../tree.js";
+import { ModuleLinks, namedPaths } from "./links.js";
+import { packagesToCopy } from "./reach.js";
 
 /** Code that goes through the packages without naming one. */
 const BROWSING = [
@@ -19,23 +21,29 @@ const MOST_SCRIPTS = 200;
 
 /**
  * Copying a large node_modules takes seconds, and a link in its place would let steps write to the real one. So the
- * copy gets only the packages that are named by their path, and Node finds the others through links far above it.
+ * copy gets only the packages that are named by their path or could lead back, and Node finds the others through links
+ * far above it.
  */
 export async function provideModules(
-  root: string,
+  project: ProjectRoot,
   copier: Copier,
-  { code, isSelfContained }: { code: string; isSelfContained: boolean },
+  { code, isSelfContained, mentions }: { code: string; isSelfContained: boolean; mentions: () => Mentions },
 ): Promise<void> {
+  const { root } = project;
   const folders = copier.found.modules.toSorted((a, b) => a.length - b.length);
   const needsAll = isSelfContained || BROWSING.some((pattern) => pattern.test(code));
-  const links = new ModuleLinks(root, copier);
   // All or none, since a linked package would load the real twin of a copied one.
   const entries = listAll(folders, { ...(needsAll ? UNLIMITED : QUICK) });
   // A package of `npm link` has dependencies of its own, which it finds only where it really is.
   const leadsOut = ({ path, stats }: Entry) => stats.isSymbolicLink() && !isWithin(root, realPath(path));
   const isLinked = folders.some((folder) => statsOf(folder)?.isSymbolicLink());
-  if (entries && !isLinked && (needsAll || !entries.some(leadsOut))) await copier.write(entries);
-  else {
+  const isWhole = entries && !isLinked && (needsAll || !entries.some(leadsOut));
+  const links = new ModuleLinks(root, copier, isWhole ? new Set() : packagesToCopy(project, folders, mentions()));
+  if (isWhole) {
+    await copier.write(entries);
+    // Up to version 10, pnpm's commands put absolute paths in NODE_PATH.
+    for (const { path } of isSelfContained ? [] : entries) if (path.includes("/.bin/")) copier.relocator.file(path);
+  } else {
     const named = namedPaths([code, ...scriptsIn(root)].join("\n"));
     for (const folder of folders) await links.replace(folder, named);
     for (const folder of folders) links.offer(join(folder, ".pnpm/node_modules"));

@@ -1,10 +1,11 @@
 import fs from "node:fs";
-import { dirname, join, resolve } from "node:path";
-import { isWithin } from "../../files/folders.js";
-import { realPath } from "../../files/project-root.js";
-import { shellQuote } from "../../model/text.js";
-import type { Copier } from "./copier.js";
-import { listTree, namesIn, QUICK, statsOf, UNLIMITED, writeFile } from "./tree.js";
+import { dirname, join, relative } from "node:path";
+import { isWithin } from "../../../files/folders.js";
+import { realPath } from "../../../files/project-root.js";
+import { shellQuote } from "../../../model/text.js";
+import type { Copier } from "../copier.js";
+import { targetOfCommand, withShimTarget } from "./commands.js";
+import { listTree, namesIn, QUICK, statsOf, UNLIMITED, writeFile } from "../tree.js";
 
 const NAMED_PATH = /node_modules\/+((?:@[\w.-]+\/|\.bin\/)?[\w.-]+)/g;
 
@@ -12,11 +13,14 @@ const NAMED_PATH = /node_modules\/+((?:@[\w.-]+\/|\.bin\/)?[\w.-]+)/g;
 export class ModuleLinks {
   private readonly targets = new Map<string, string>();
   private readonly replaced = new Set<string>();
+  private readonly copied = new Set<string>();
   private readonly made = new Set<string>();
 
   constructor(
     private readonly root: string,
     private readonly copier: Copier,
+    /** The real folders of packages that are copied whatever they are called. */
+    private readonly chosen: ReadonlySet<string>,
   ) {}
 
   /** Stands in for one node_modules. Besides the named packages, it gets those whose name another version has taken. */
@@ -30,7 +34,8 @@ export class ModuleLinks {
     for (const [name, real] of packages) this.add(name, real);
     for (const [name, real] of packages) {
       if (this.isSource(real)) copier.link(join(folder, name), real);
-      else if (wanted.has(name) || this.targets.get(name) !== real) await this.copyPackage(join(folder, name), real);
+      else if (wanted.has(name) || this.chosen.has(real) || this.targets.get(name) !== real)
+        await this.copyPackage(join(folder, name), real);
     }
     // Such as a cache, or a generated client.
     for (const name of named.filter((one) => /^\.(?!bin\b|pnpm$|\.?$)/.test(one)))
@@ -48,18 +53,29 @@ export class ModuleLinks {
     if (this.targets.has(name)) return;
     this.targets.set(name, real);
     const link = join(this.copier.layout.modules, name);
-    fs.symlinkSync(this.isSource(real) ? this.copier.inCopy(real) : real, this.withFolder(link));
+    const isInCopy = this.isSource(real) || this.chosen.has(real);
+    fs.symlinkSync(isInCopy ? this.copier.inCopy(real) : real, this.withFolder(link));
   }
 
   /** A command that is not copied gets a launcher, and not a link through which a step could write. */
   private addCommands(folder: string, target: string): void {
     const { copier } = this;
     for (const name of namesIn(join(folder, ".bin"))) {
-      const [path, real] = [join(target, ".bin", name), realPath(join(folder, ".bin", name))];
+      const [command, path] = [join(folder, ".bin", name), join(target, ".bin", name)];
       if (statsOf(path)) continue;
-      if (copier.has(real)) fs.symlinkSync(copier.inCopy(real), this.withFolder(path));
-      else writeFile(path, `#!/bin/sh\nexec ${shellQuote(real)} "$@"\n`, 0o755);
+      const real = targetOfCommand(command);
+      if (!copier.has(real) && !this.isSource(real))
+        writeFile(path, `#!/bin/sh\nexec ${shellQuote(realPath(command))} "$@"\n`, 0o755);
+      else if (statsOf(command)?.isSymbolicLink()) fs.symlinkSync(copier.inCopy(real), this.withFolder(path));
+      else this.addShim(command, real, path);
     }
+  }
+
+  /** pnpm's script finds its target from its own place, where the copy may have no such link. */
+  private addShim(command: string, real: string, path: string): void {
+    const { relocator } = this.copier;
+    const way = relative(dirname(path), this.copier.inCopy(real));
+    relocator.file(command, path, (text) => withShimTarget(relocator.text(text), way));
   }
 
   /** A workspace's link leads to the project's own files. */
@@ -68,7 +84,8 @@ export class ModuleLinks {
   }
 
   private async copyPackage(path: string, real: string): Promise<void> {
-    await this.copier.write(listTree(real, { ...UNLIMITED }) ?? []);
+    if (!this.copied.has(real)) await this.copier.write(listTree(real, { ...UNLIMITED }) ?? []);
+    this.copied.add(real);
     if (real === path) return;
     this.copier.link(path, real);
     // pnpm keeps a package's dependencies beside it.
@@ -102,6 +119,5 @@ function packagesIn(folder: string, scope = ""): [name: string, real: string][] 
 
 /** `node node_modules/.bin/x` needs the script itself, and not a launcher. */
 function packageOfCommand(folder: string, name: string): string | undefined {
-  if (!name.startsWith(".bin/") || !statsOf(join(folder, name))?.isSymbolicLink()) return undefined;
-  return namedPaths(resolve(folder, ".bin", fs.readlinkSync(join(folder, name)))).at(-1);
+  return name.startsWith(".bin/") ? namedPaths(targetOfCommand(join(folder, name))).at(-1) : undefined;
 }
