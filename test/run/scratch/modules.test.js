@@ -19,10 +19,10 @@ describe("in a large node_modules, a package that writes beside itself is a copy
     ["when the project depends on it", fence("js exec", 'require("./" + "index")')],
     ["when a script of a script imports it", steps("sh tools/all.sh")],
     ["when it is a command", steps("PATH=$PWD/node_modules/.bin:$PATH; stamper")],
-    ["when a package script runs it", steps("npm run --silent --no-update-notifier --logs-max 0 serve")],
+    ["when a package script runs it", steps("npm run --silent --no-update-notifier --logs-max 0 steep")],
   ])("%s", async (_, document) => {
     const p = project({
-      "package.json": { dependencies: { needed: "1" }, scripts: { preserve: "stamper", serve: "true" } },
+      "package.json": { dependencies: { needed: "1" }, scripts: { presteep: "stamper", steep: "true" } },
       "index.js": 'require("needed")',
       "tools/all.sh": "node tools/one.mjs",
       "tools/one.mjs": 'import "./two.mjs"',
@@ -74,7 +74,7 @@ describe.skipIf(lacksManagers())("a real package manager's", () => {
       name: "tea",
       main: "index.js",
       workspaces: ["packages/*"],
-      scripts: { serve: "pour && dry" },
+      scripts: { steep: "pour && dry" },
       dependencies: { pot: "workspace:*", towel: "file:./towel.tgz", leaf: "file:./leaf.tgz" },
     },
     "index.js": 'exports.cups = require("towel")',
@@ -106,7 +106,7 @@ describe.skipIf(lacksManagers())("a real package manager's", () => {
       "../towel/package/cli.js": `#!/usr/bin/env node\n${STAMP} require("leaf");
         if (process.env.NODE_PATH.split(":").some((path) => path.startsWith(process.env.PROJECT_DIR))) throw "real"`,
       "doc.md": steps(
-        'pnpm run serve; N=node_modules; rm packages/pot/stamp "$N"/towel/stamp',
+        'pnpm run steep; N=node_modules; rm packages/pot/stamp "$N"/towel/stamp',
         'pnpm exec pour; rm packages/pot/stamp; test "$(node -p "require(\'.\').cups")" = 2',
       ),
     });
@@ -122,7 +122,7 @@ describe.skipIf(lacksManagers())("a real package manager's", () => {
       "../towel/package/cli.js": 'console.log(require("leaf"))',
       "README.md": [
         fence("js", 'require("tea").cups //=> 2'),
-        fence("console", "$ pour && rm packages/pot/stamp", "$ yarn run serve", "2", "$ rm packages/pot/stamp"),
+        fence("console", "$ pour && rm packages/pot/stamp", "$ yarn run steep", "2", "$ rm packages/pot/stamp"),
         fence(
           "console",
           `$ node --no-warnings --input-type=module -e 'console.log((await import("towel")).default)'`,
