@@ -1,13 +1,9 @@
-import { dirname, join, resolve } from "node:path";
-import { BOOK_FILE } from "../book/config.js";
-import { CONFIG_NAME } from "../config/load.js";
-import { foldersUpward } from "../files/folders.js";
 import { stepLine } from "../model/build-report.js";
 import { stepName } from "../report/wording.js";
 import { skippedResult } from "../run/step/describe.js";
 import { discover } from "../suite/discover.js";
 import { Loader, type Planned } from "../suite/load.js";
-import { inputFiles } from "../suite/selection/inputs.js";
+import { loadWithDependencies, type Dependencies } from "../suite/selection/dependencies.js";
 import type { SharedOptions } from "./messages.js";
 
 export interface Test {
@@ -19,8 +15,7 @@ export interface Test {
 export interface Collected {
   tests: Test[];
   runsAlone: boolean;
-  /** The files whose change calls for a new run, as they are when asked. */
-  dependencies: () => string[];
+  dependencies?: Dependencies;
 }
 
 /** vitest fails a file without tests. This one is skipped, or fails with what is wrong with the document. */
@@ -30,21 +25,15 @@ const WHOLE_DOCUMENT: Test = { name: "Document", line: 1 };
 export function collect(path: string, options: SharedOptions): Collected {
   const loader = new Loader(options);
   const { suites } = discover({ ...options, paths: [path] }, loader.configs);
-  const chapters = suites.flatMap((suite) => loader.load(suite));
-  const loaded = chapters.find(({ target }) => target.isSelected);
+  const chapters = suites.flatMap((suite) => loadWithDependencies(suite, loader));
+  const { loaded, dependencies } = chapters.find(({ loaded }) => loaded.target.isSelected) ?? {};
   const planned = loaded && "plan" in loaded ? loaded : undefined;
   const tests = planned ? testsOf(planned) : [];
-
-  const folder = dirname(path);
-  const configs = options.configFile ?? foldersUpward(folder).map((above) => join(above, CONFIG_NAME));
-  const books = suites.flatMap(({ book }) => (book ? join(book.root, BOOK_FILE) : []));
-  const files = [configs, books, loaded?.reads ?? []].flat().map((file) => resolve(file));
-  const configFolder = resolve(planned ? loader.configs.for(folder).folder : ".");
   return {
     tests: tests.length > 0 ? tests : [WHOLE_DOCUMENT],
     // Each document runs the build hook, and two builds would write the same files.
     runsAlone: !!(planned?.settings.serial || planned?.settings.build),
-    dependencies: () => [...files, ...inputFiles(path, planned?.settings ?? {}, configFolder)],
+    dependencies,
   };
 }
 

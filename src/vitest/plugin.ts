@@ -2,7 +2,7 @@
 
 import { join, resolve } from "node:path";
 import type { Plugin } from "vitest/config";
-import type { TestProject } from "vitest/node";
+import type { TestProject, VitestPluginContext } from "vitest/node";
 import { validateConfig, type Config } from "../config/validate.js";
 import { MARKDOWN_NAME } from "../files/walk.js";
 import { collect } from "./collect.js";
@@ -10,6 +10,8 @@ import { inFolder } from "./in-folder.js";
 import { includeDocuments } from "./include.js";
 import { testModule } from "./module.js";
 import { queuePort } from "./queue.js";
+import { joinRelated } from "./related.js";
+import { checkVersion } from "./version.js";
 import { Watcher } from "./watcher.js";
 
 /** The keys of mdproof.json, which win as flags do, and these. Paths count from vitest's root. */
@@ -37,11 +39,17 @@ export function mdrun(options: PluginOptions = {}): Plugin {
     name: "mdrun",
     enforce: "pre",
 
-    configureVitest({ vitest, project, experimental_defineCacheKeyGenerator: defineCacheKey }) {
+    configResolved({ plugins, root }) {
+      // The config may also serve Vite alone.
+      if (plugins.some(({ name }) => name.startsWith("vitest"))) checkVersion(root);
+    },
+
+    configureVitest(context) {
+      const { vitest, project } = context;
       const refreshInclude = includeDocuments(project.config, optionsIn(project.config.root));
       watchers.set(project, new Watcher(vitest, refreshInclude));
-      // A document's module rests on more than its text. vitest 4.0 may lack this cache.
-      defineCacheKey?.(({ id }) => (isDocument(project, id) ? false : undefined));
+      // A document's module rests on more than its text.
+      cacheKeyDefinerOf(context)?.(({ id }) => (isDocument(project, id) ? false : undefined));
     },
 
     async load(id) {
@@ -50,7 +58,10 @@ export function mdrun(options: PluginOptions = {}): Plugin {
       if (!project || !isDocument(project, id)) return undefined;
       const { root } = project.config;
       const { tests, runsAlone, dependencies } = inFolder(root, () => collect(id, optionsIn(root)));
-      watcher?.follow(id, () => inFolder(root, dependencies));
+      if (dependencies) {
+        watcher?.follow(dependencies);
+        inFolder(root, () => joinRelated(project.vitest, dependencies));
+      }
       return testModule(join(__dirname, "vitest-suite.cjs"), tests, {
         path: id,
         root,
@@ -61,6 +72,15 @@ export function mdrun(options: PluginOptions = {}): Plugin {
       });
     },
   };
+}
+
+type CacheKeyDefiner = VitestPluginContext["experimental_defineCacheKeyGenerator"];
+
+/** vitest 5 warns of the older name, and an early 4.0 has no such cache. */
+function cacheKeyDefinerOf(
+  context: VitestPluginContext & { defineCacheKeyGenerator?: CacheKeyDefiner },
+): CacheKeyDefiner | undefined {
+  return context.defineCacheKeyGenerator ?? context.experimental_defineCacheKeyGenerator;
 }
 
 function checkOptions(config: Config, jobs: number): void {

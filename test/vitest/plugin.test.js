@@ -1,19 +1,24 @@
 import fs from "node:fs";
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { execa } from "execa";
 import { afterAll, beforeAll, expect, onTestFinished, test, vi } from "vitest";
-import { version } from "vitest/node";
+import { version as ownVersion } from "vitest/node";
 import { fence, lineOf, runbook } from "../support/markdown.js";
 import { pack } from "../support/packed.js";
+import { lacks } from "../support/tools.js";
 import { isRunning, NO_CONTAINER, project, ROOT, until } from "../support/project.js";
 
 vi.setConfig({ hookTimeout: 600_000 });
 
+/** MDRUN_TEST_VITEST names another version, or a range. */
+const version = process.env.MDRUN_TEST_VITEST || ownVersion;
+const FLAGS = ["--ignore-scripts", "--prefer-offline", "--no-audit", "--no-fund", "--prefix", "."];
+
 let installed;
 beforeAll(async () => {
   installed = await pack();
-  const flags = ["--ignore-scripts", "--prefer-offline", "--no-audit", "--no-fund", "--prefix", "."];
-  await execa("npm", ["install", ...flags, "./mdrun.tgz", `vitest@${version}`], { cwd: installed });
+  await execa("npm", ["install", ...FLAGS, "./mdrun.tgz", `vitest@${version}`], { cwd: installed });
 });
 afterAll(() => fs.rmSync(installed, { recursive: true }));
 
@@ -94,7 +99,7 @@ test.each(["forks", "threads"])("in %s, steps are tests, and every fault shows a
   expect(files["drifted.md"].assertionResults[1].failureMessages[0]).toMatch(/- ?3 cups.*\+ ?2 cups/s);
   for (const place of [`failing.md:${lineOf(failing, "false")}`, "broken.md:3", "bad-config/mdproof.json:2"])
     expect(all).toContain(`❯ ${place}:1`);
-  expect(all).not.toContain("❯ fake");
+  expect(all).not.toMatch(/❯ fake|deprecat/i);
   expect(all).toMatch(/Step 2: Look.*\[.*manual.*\]/);
   expect(all).toMatch(/WARN warning\.md:3: unknown key "tiemout"/);
   expect(all).toContain("no kettle");
@@ -225,7 +230,7 @@ test("--bail ends the step that has begun, and tears down", async () => {
   expect(all).not.toContain("interrupted");
 });
 
-test("watch mode reruns a document when it, its config, an include or an input changes", async () => {
+test("watch mode reruns a document when it, its config, an include, an input or the code changes", async () => {
   const log = 'echo "$CUPS $(cat src/*)" >> "$TMPDIR/../log"';
   const p = withVitest('plugins: [mdrun({ include: ["*.md"] })]', {
     "mdproof.json": { env: { CUPS: "1" } },
@@ -251,11 +256,63 @@ test("watch mode reruns a document when it, its config, an include or an input c
     ["mdproof.json", { env: { CUPS: "2" } }, "first 2 AB"],
     ["part.sh", logs("include"), "include 2 AB"],
     ["doc.md", fence("bash", logs("document")), "document 2 AB"],
+    ["src/b", "C", "document 2 AC"],
+    ["src/b", "B", "document 2 AB"],
     ["new.md", fence("bash", logs("new")), "new 2 AB"],
   ]) {
+    fs.rmSync(join(p.root, "log"));
     p.write(name, content);
     await ran(line);
   }
+});
+
+test("watch mode follows code that other tests import, and comes to rest where a document writes files", async () => {
+  const p = withVitest("plugins: [mdrun()]", {
+    "README.md": fence("bash", "cat tea.js >>log"),
+    "tea.js": "0;",
+    "a.test.js": `import "./tea.js"; ${A_TEST}`,
+  });
+  const watching = p.vitest(["watch"]);
+  onTestFinished(async () => void (watching.kill(), await watching));
+  let output = "";
+  watching.stdout.on("data", (bytes) => (output += bytes));
+  for (const count of [0, 1, 2]) {
+    if (count > 0) p.write("tea.js", `${count};`);
+    await until(() => p.has("log") && p.read("log").includes(count), `run ${count}`);
+    await until(() => output.lastIndexOf("Waiting for") > output.lastIndexOf("RERUN"), `the end of run ${count}`);
+    await sleep(1000);
+  }
+  expect(p.read("log")).toBe("0;1;2;");
+});
+
+test.skipIf(lacks("git"))("--changed and related choose the documents that depend on a file", async () => {
+  const needs = (glob) => `---\nmdrun: { inputs: [${glob}] }\n---\n${runbook("true")}`;
+  const p = withVitest(ALL_MARKDOWN, {
+    ...{ "a.md": needs("a.txt"), "b.md": needs("b.txt"), "all.md": runbook("true") },
+    ...{ "a.txt": "", "b.txt": "", ".gitignore": "node_modules\n" },
+  });
+  await p.spawn("sh", [
+    "-c",
+    "git init && git add . && git -c user.name=t -c user.email=t@example.invalid commit -m x",
+  ]);
+  p.write("a.txt", "changed");
+  expect(Object.keys((await p.run(["--changed"])).files).sort()).toEqual(["a.md", "all.md"]);
+  const { all } = await p.vitest(["related", "--run", "--reporter=verbose", "b.txt"]);
+  expect([...new Set(all.match(/\w+\.md/g))].sort(), all).toEqual(["all.md", "b.md"]);
+});
+
+test.skipIf(process.env.MDRUN_TEST_VITEST)("a vitest that is too old is refused, and is not green", async () => {
+  const p = project({
+    "package.json": { type: "module" },
+    "vitest.config.js": configOf("plugins: [mdrun()]"),
+    "README.md": runbook("false"),
+    "a.test.js": A_TEST,
+  });
+  await p.spawn("npm", ["install", ...FLAGS, "--legacy-peer-deps", `${installed}/mdrun.tgz`, "vitest@3.0"]);
+  const { exitCode, stderr } = await p.spawn("node_modules/.bin/vitest", ["run"]);
+  const { peerDependencies } = JSON.parse(fs.readFileSync(join(ROOT, "package.json"), "utf8"));
+  expect(exitCode).toBe(1);
+  expect(stderr).toContain(`needs vitest ${/[\d.]+/.exec(peerDependencies.vitest)} or later, and this is 3.0.`);
 });
 
 test("it has types, and loads from CommonJS", async () => {
