@@ -5,7 +5,6 @@ import { BlockState } from "./block.js";
 import type { Dialect } from "./drivers/orders.js";
 import type { Sending } from "./process.js";
 import { dependsOnVersion, readCode, type Reading, type Watch } from "./source/reading.js";
-import { isSimpleCommand } from "./source/simple.js";
 
 export interface ShellRequest {
   /** Long names of `set` options. */
@@ -97,7 +96,6 @@ export class Preparer {
     const pipe = block.readsPipeStatus ? block.pipe : undefined;
     return {
       file: this.scripts.write("sh", reading.code, code),
-      isSimple: !usesTraps && isSimpleCommand(reading.code, options),
       options,
       mergesStreams,
       holdsStreams: keepsState && this.dialect === "bash",

@@ -6,13 +6,11 @@ import type { Machine, OutputPipes } from "../machine.js";
 import { attend, type TerminalUser } from "../process/attend.js";
 import type { Capture } from "../process/capture.js";
 import { LiveProcess, type Reply } from "../process/live-process.js";
-import { driverFor, simpleDriverFor } from "./drivers/drivers.js";
+import { driverFor } from "./drivers/drivers.js";
 import { decode, Notes, secretIn } from "./drivers/notes.js";
 import { Orders, type Dialect, type Order } from "./drivers/orders.js";
 
 export interface Sending extends Omit<Order, "streams"> {
-  /** It needs no driver, if no code before it did. */
-  isSimple?: boolean;
   mergesStreams?: boolean;
   /** For how many milliseconds to wait for what a `>( )` may still print. */
   lingers?: number;
@@ -50,9 +48,6 @@ export class ShellProcess {
   hasExitTrap = false;
   /** Something that the last order started can still print. */
   isOutputOpen = false;
-  /** Gives the driver, while only simple commands have run. */
-  private unreadDriver?: () => string;
-  private lastStatus = 0;
   private readonly orders: Orders;
   private notes?: Notes;
   /** The pipes that the shell keeps open between the commands of a block. */
@@ -93,11 +88,8 @@ export class ShellProcess {
       kind.hasTerminal,
     );
     const process = new ShellProcess(live, machine, secrets, dialect);
-    const driver = () => driverFor(machine, dialect, pipes, token, secrets);
-    const startsSimple = startsPlain(machine, env, seed, kind);
     try {
-      if (startsSimple) process.unreadDriver = driver;
-      process.source(startsSimple ? simpleDriverFor(pipes, token, secrets) : driver());
+      live.tell(`. ${shellQuote(machine.write("driver", driverFor(machine, dialect, pipes, token, secrets)))}`);
       if (seed) live.tell(`${kind.zsh ? "" : "command "}. ${shellQuote(machine.write("seed", seed))}`);
     } catch (error) {
       await live.close();
@@ -114,15 +106,13 @@ export class ShellProcess {
   async begin(sending: Sending, capture: Capture, notes: Notes): Promise<{ reply: Promise<Reply> }> {
     const { holdsStreams, flags, mergesStreams, terminalUser } = sending;
     const onTerminal = terminalUser && { terminal: terminalUser.deviceOf(this.live).path };
-    if (!sending.isSimple) this.readDriver();
     if (holdsStreams && !flags.continues) this.letGo();
     const held = holdsStreams ? this.held : undefined;
     const pipes = held ?? (await this.machine.outputPipes());
     const streams = held
       ? undefined
       : (onTerminal ?? { stdout: pipes.stdout, stderr: mergesStreams ? undefined : pipes.stderr });
-    const order = { ...sending, streams };
-    const line = this.unreadDriver ? this.orders.wordSimple(order) : this.orders.word(order);
+    const line = this.orders.word({ ...sending, streams });
     return { reply: this.exchange(line, sending, pipes, capture, notes) };
   }
 
@@ -136,7 +126,6 @@ export class ShellProcess {
       const { ending, cleanup } = reply.fields;
       if (ending === "fatal") this.copies++;
       this.hasExitTrap = cleanup === "set";
-      this.lastStatus = reply.status;
       staysOpen = holdsStreams && !reply.ending && ending !== "fatal" && (!flags.closesStreams || ending === "dropped");
       this.isOutputOpen = await drain(pipes, capture, lingers);
       return reply;
@@ -145,18 +134,6 @@ export class ShellProcess {
       if (holdsStreams) this.held = staysOpen ? pipes : undefined;
       if (!staysOpen) pipes.release();
     }
-  }
-
-  private readDriver(): void {
-    if (!this.unreadDriver) return;
-    this.source(this.unreadDriver());
-    this.unreadDriver = undefined;
-    // The next command of a transcript sees this as `$?`.
-    if (this.lastStatus !== 0) this.live.tell(`__mdrun_last=${this.lastStatus}`);
-  }
-
-  private source(driver: string): void {
-    this.live.tell(`. ${shellQuote(this.machine.write("driver", driver))}`);
   }
 
   /** Closes what a block that was cut short has left open. */

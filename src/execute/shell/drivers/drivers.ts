@@ -8,7 +8,6 @@ import shDriver from "./driver.sh?raw";
 import zshDriver from "./driver.zsh?raw";
 import type { Dialect } from "./orders.js";
 import secretsDriver from "./secrets.bash?raw";
-import simpleDriver from "./simple.bash?raw";
 import trapsDriver from "./traps.bash?raw";
 
 /** Under `set -v`, bash prints the text of each trap that it runs. */
@@ -40,11 +39,6 @@ export function driverFor(
     SCRATCH: machine.scratch,
     TOKEN: token,
   });
-}
-
-/** The shell code that makes a new bash take simple commands alone. */
-export function simpleDriverFor(pipes: ControlPipes, token: string, secrets: SecretWatch): string {
-  return fill(simpleDriver, secrets, { STATUS: pipes.status, TOKEN: token });
 }
 
 /** Shell code that makes a bash of its own write its secrets' values to a file, as notes. */

@@ -1,4 +1,4 @@
-import { basename, dirname } from "node:path";
+import { basename } from "node:path";
 import { shellQuote } from "../../../model/text.js";
 import type { Machine } from "../../machine.js";
 
@@ -54,23 +54,10 @@ export class Orders {
     if (this.dialect === "sh") return forSh(order);
     if (this.dialect === "zsh") return forZsh(order);
     const text = forBash(order);
-    const { name, isNew } = this.nameOf(text);
-    return `${isNew ? `${name}=${shellQuote(text)};` : ""}__n=${basename(order.file ?? "")};\\eval "$${name}"\n__me`;
-  }
-
-  /** For a bash that has read simple.bash alone. */
-  wordSimple(order: Order): string {
-    const { file = "" } = order;
-    const text = `__mdrun_signal=; . ${shellQuote(dirname(file))}/"$1" ${redirections(order)}; __mdrun_answer $? "$1"`;
-    const { name, isNew } = this.nameOf(text);
-    return `${isNew ? `${name}() { ${text}; }; ` : ""}${name} ${basename(file)}`;
-  }
-
-  private nameOf(text: string): { name: string; isNew: boolean } {
     const isNew = !this.known.has(text);
     const name = this.known.get(text) ?? `__m${this.known.size}`;
     this.known.set(text, name);
-    return { name, isNew };
+    return `${isNew ? `${name}=${shellQuote(text)};` : ""}__n=${basename(order.file ?? "")};\\eval "$${name}"\n__me`;
   }
 }
 
