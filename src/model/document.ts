@@ -110,9 +110,9 @@ export interface Prompt {
   pattern: RegExp;
 }
 
-/** A Python or Node session. */
+/** A session at an interpreter's prompt. */
 export interface ReplSession {
-  language: "python" | "js";
+  language: string;
   commands: TranscriptCommand[];
 }
 

@@ -1,3 +1,5 @@
+// The labels of shell code and of data. The languages that run are described in languages/.
+
 const SHELLS = new Set(["bash", "sh", "shell"]);
 const TRANSCRIPTS = new Set(["console", "shell-session", "sh-session", "scrut"]);
 const ALIASES = new Map([
@@ -61,11 +63,13 @@ export const isShell = (language: string): boolean => SHELLS.has(language);
 export const isTranscriptLanguage = (language: string): boolean => TRANSCRIPTS.has(language);
 
 export const isOtherTranscriptLanguage = (language: string): boolean => OTHER_TRANSCRIPTS.has(language);
-export const isPlainText = (language: string): boolean => language === "" || canonicalLanguage(language) === "text";
+export const isPlainText = (language: string): boolean => language === "" || usualLabel(language) === "text";
 /** Nothing runs text in these languages. */
-export const isData = (language: string): boolean => DATA.has(canonicalLanguage(language));
+export const isData = (language: string): boolean => DATA.has(usualLabel(language));
 
-export function canonicalLanguage(language: string): string {
+export { usualLabel as canonicalLanguage };
+
+export function usualLabel(language: string): string {
   const lower = language.toLowerCase();
   return ALIASES.get(lower) ?? lower;
 }

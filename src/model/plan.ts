@@ -62,6 +62,8 @@ export interface Action {
   errexit: boolean;
   /** It runs because mdrun took it for an example, and not because its author marked it. */
   isGuessed: boolean;
+  /** Its failure is a warning, as its language was not asked for. */
+  onlyWarns?: boolean;
   /** Send stderr to stdout, so that shown output is compared in the order it was printed. */
   mergesStreams: boolean;
   /** The output is compared with the document, so it may hold nothing that depends on line numbers. */
@@ -128,17 +130,32 @@ export type Interpreted = "js" | "ts" | "python";
 
 /** Blocks that make one program together, which prints a mark between them so that each owns its output. */
 export interface JoinedUnit {
-  program: Program | { dub: DubOptions; wrapped: boolean };
+  program: Program | { language: string; options: BuildOptions };
   /** A statement that prints `{text}` on a line of its own. */
   print: string;
+  /** Its one block makes a program by itself, though it shares its scope. */
+  isApart?: boolean;
   members: Action[];
+}
+
+/** The options of a run that are for builders. */
+export interface BuildOptions {
+  buildOnly?: boolean;
+  dub?: DubSettings;
+}
+
+export interface DubSettings {
+  build?: string;
+  compiler?: string;
+  arch?: string;
+  dependencies?: string[];
+  recipe?: string[];
 }
 
 export interface DubOptions {
   flags: string[];
   recipe: string[];
   buildOnly: boolean;
-  /** The name of the package in the current folder, where it is a dependency. */
   currentPackage?: string;
 }
 

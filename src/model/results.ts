@@ -1,4 +1,5 @@
 import type { Block, Line } from "./document.js";
+import type { Project } from "./project.js";
 
 /** A value that a document shows for its code: in a comment, or under a session's prompt. */
 export interface ShownResult {
@@ -11,11 +12,21 @@ export interface ShownResult {
   remark?: string;
   /** The code that it is about, less comments. No edit to another statement changes it. */
   statement: string;
-  /** After an arrow, alone in a comment, or under a prompt of Node or of Python. */
-  form: "arrow" | "bare" | "node" | "doctest";
+  /** After an arrow, alone in a comment, under a prompt, or under one whose kernel gives the verdict, as doctest does. */
+  form: "arrow" | "bare" | "answer" | "doctest";
+  /** For the form `answer`. */
+  answer?: AnswerStyle;
   place: ResultPlace;
   /** Nothing if no code stands where it could be about. */
   subject?: Subject;
+}
+
+/** How a prompt answers an input: with what it printed, and then its value or its error. */
+export interface AnswerStyle {
+  beforeValue: string;
+  beforeError: string;
+  /** A line of an answer that would be read as more input. */
+  input: RegExp;
 }
 
 /** Where a result is written, so that it can be written anew. */
@@ -41,7 +52,7 @@ export interface Range {
 /** The code that a result is about. */
 export type Subject = ScriptSubject | PythonSubject | { kind: "input"; code: Line[] } | { kind: "command" };
 
-/** JavaScript or TypeScript, by its offsets in the block's text. */
+/** Code by its offsets in the block's text, for a language that is parsed before it runs. */
 export interface ScriptSubject extends Range {
   kind: "statement" | "declaration" | "expression" | "compound";
   /** The expression that gives the value. */
@@ -55,7 +66,10 @@ export interface ScriptSubject extends Range {
   readsArguments?: boolean;
 }
 
-/** The Python statement that ends on a row, counted from 1. A comment on its own line tells by its indent which. */
+/**
+ * The statement that ends on a row, counted from 1, for a language whose kernel parses it.
+ * A comment on its own line tells by its indent which.
+ */
 export interface PythonSubject {
   kind: "python";
   row: number;
@@ -72,8 +86,6 @@ export interface ObservedResult {
   isEqual?: boolean;
   /** The value and the shown one agree in all that can be seen, but they hold state that cannot be. */
   isOpaque?: boolean;
-  /** The value differs from the shown expression in a way that their printed forms may not show. */
-  isUnequal?: boolean;
   /** The value is the argument of `console.log` or `print`. */
   isLogged?: boolean;
   /** The value as the language's prompt shows it. */
@@ -95,6 +107,7 @@ export interface ExampleContext {
   allow: readonly string[];
   /** All blocks of the document. */
   blocks: readonly Block[];
+  project?: Project;
   /** The name of the Python project. */
   pythonName?: string;
 }

@@ -1,13 +1,7 @@
 import type { Settings } from "../config/settings.js";
+import { canonicalLanguage, languageOf } from "../languages/table.js";
 import { hasRunbookName, type Block, type Document, type Placement } from "../model/document.js";
-import {
-  canonicalLanguage,
-  isData,
-  isOtherTranscriptLanguage,
-  isPlainText,
-  isShell,
-  isTranscriptLanguage,
-} from "../model/languages.js";
+import { isData, isOtherTranscriptLanguage, isPlainText, isShell, isTranscriptLanguage } from "../model/languages.js";
 import type { PlanContext, Rule } from "./context.js";
 import { isStep, left, MARKED_SKIPPED, RUN, type Decision } from "./decision.js";
 import { runnerFor } from "./runners.js";
@@ -74,6 +68,10 @@ export function isShellCode({ language, transcript }: Block): boolean {
   return isShell(language) || transcript !== undefined;
 }
 
+export function isListed(language: string, { languages = [] }: Settings): boolean {
+  return languages.some((one) => canonicalLanguage(one) === canonicalLanguage(language));
+}
+
 /** What becomes of a block of code under one of the rules that guess nothing. */
 export function decide(block: Block, rule: Rule, settings: Settings): Decision {
   const { attributes } = block;
@@ -86,6 +84,7 @@ export function decide(block: Block, rule: Rule, settings: Settings): Decision {
 
 export function obeySkipMark(block: Block, decision: Decision): Decision {
   if (block.skipMark === undefined || asksToRun(block)) return decision;
+  if (languageOf(block)?.build?.marks?.includes(block.skipMark)) return decision;
   const reason = `${MARKED_SKIPPED}, by ${block.skipMark}`;
   return { state: "skipped", reason, skip: isStep(decision) ? reason : undefined };
 }
@@ -107,9 +106,8 @@ function byRule(block: Block, rule: Rule, settings: Settings): Decision {
   if (placement) return unmarked(`it is unmarked, ${PLACES[placement]}`);
   if (block.embedded) return unmarked("it is unmarked, in an admonition or internal section");
   if (rule === "marked") return unmarked("only marked blocks run in this document");
-  const isListed = settings.languages?.some((one) => canonicalLanguage(one) === canonicalLanguage(language));
-  if (session) return isListed ? RUN : unmarked("sessions run only when asked for");
-  if (isListed || (block.output && language !== "" && !transcript)) return RUN;
+  if (session) return isListed(language, settings) ? RUN : unmarked("sessions run only when asked for");
+  if (isListed(language, settings) || (block.output && language !== "" && !transcript)) return RUN;
   if (transcript && !isShell(language) && !isTranscriptLanguage(language))
     return unmarked(`it is a transcript ${language ? `labelled ${language}` : "with no language"}`);
   if (inSection ? language === "" : isShellCode(block)) return RUN;

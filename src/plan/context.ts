@@ -1,6 +1,6 @@
 import type { Settings } from "../config/settings.js";
 import type { Line } from "../model/document.js";
-import type { DubOptions } from "../model/plan.js";
+import type { BuildOptions } from "../model/plan.js";
 import type { Project } from "../model/project.js";
 
 export interface Selection {
@@ -30,7 +30,7 @@ export interface PlanContext {
   include: (reference: string) => { path: string; lines: Line[] };
   /** Whether a chapter shows this mdBook directive on purpose. */
   isEscaped?: (directive: string) => boolean;
-  dub: DubOptions;
+  build: BuildOptions;
   /** Output blocks will be added, so blocks must run as they will once they have one. */
   appendsOutput: boolean;
 }

@@ -1,18 +1,13 @@
+import { MAY_SHOW_RESULT } from "../languages/comments.js";
+import { languageOf } from "../languages/table.js";
 import type { Check } from "../model/check.js";
-import { textOf, type Block, type Line, type TranscriptCommand } from "../model/document.js";
+import { textOf, type Block, type Line } from "../model/document.js";
 import type { Command, Method } from "../model/plan.js";
 import { asWritten, type ShownResult } from "../model/results.js";
 import { shorten } from "../model/text.js";
-import { MAY_SHOW_RESULT } from "../parse/results/claims.js";
-import { allowRedeclaring } from "../parse/results/redeclared.js";
 import { readResults } from "../parse/results/results.js";
 import { shellParts } from "../parse/results/shell.js";
-import { nodeSession } from "../parse/session/repl-node.js";
-import { resultOfInput } from "../parse/session/repl.js";
-
 import { isMarked } from "./choose.js";
-
-const SKIP_OPTION = /#\s*doctest:[^'"]*\+SKIP\b[^'"]*$/;
 
 /** The commands of a session, or of a block that shows results in comments, with a check for each result. */
 export function commandsWithResults(block: Block, code: Line[], method: Method): Command[] | undefined {
@@ -28,25 +23,23 @@ export function commandsWithResults(block: Block, code: Line[], method: Method):
     if (!parts.some(({ results }) => results.length > 0)) return undefined;
     return parts.map((part) => command(part.code, part.results));
   }
-  if (method.kind !== "interpreter") return undefined;
-  if (!block.session) {
-    const script = method.language === "python" || isMarked(block) ? code : allowRedeclaring(method.language, code);
-    return [command(script, readResults(method.language, script))];
+  const language = languageOf(block);
+  if (!language || !observesResults(block, method)) return undefined;
+  const session = block.session && language.session?.script(block.session.commands);
+  if (!session) {
+    const script = isMarked(block) ? code : (language.examples?.adapt?.(code) ?? code);
+    return [command(script, readResults(language.name, script))];
   }
 
   const own = new Set(block.code);
   const borrowed = code.filter((line) => !own.has(line));
-  const { language, commands } = block.session;
-  const session = language === "js" ? nodeSession(commands) : pythonSession(commands);
   return [...(borrowed.length > 0 ? [command(borrowed, [])] : []), command(session.code, session.results)];
 }
 
-function pythonSession(all: TranscriptCommand[]): { code: Line[]; results: ShownResult[] } {
-  const inputs = all.filter(({ code }) => !code.some(({ text }) => SKIP_OPTION.test(text)));
-  return {
-    code: inputs.flatMap(({ code }) => code),
-    results: inputs.map((input) => resultOfInput(input, "doctest", { kind: "input", code: input.code })),
-  };
+/** Whether code that runs in this way can have the results in its comments compared. */
+export function observesResults(block: Block, method: Method): boolean {
+  if (method.kind === "joined") return "language" in method.unit.program && !!languageOf(block)?.results;
+  return method.kind === "shell" || method.kind === "interpreter";
 }
 
 function checkOf(result: ShownResult, block: Block): Check {

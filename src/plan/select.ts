@@ -1,3 +1,4 @@
+import { languageNamed } from "../languages/table.js";
 import type { Block } from "../model/document.js";
 import { isShell } from "../model/languages.js";
 import { actionsThatRun, type Action, type JoinedUnit, type Step } from "../model/plan.js";
@@ -10,18 +11,18 @@ export function namesOf({ block, scope, alone }: Action): string[] {
   return alone ? block.attributes.names : [scope];
 }
 
-export function applySelection(steps: Step[], { selection, dub }: PlanContext): void {
+export function applySelection(steps: Step[], { selection, build }: PlanContext): void {
   const { filter } = selection;
   for (const step of steps.filter(({ skip }) => skip === undefined)) {
     const named = step.actions.filter((action) => !filter || namesOf(action).some((name) => filter.includes(name)));
     if (named.length === 0 || !isSelected(step.number, selection)) step.skip = NOT_SELECTED;
-    else if (dub.buildOnly && !named.every(isBuildable)) step.skip = "there is nothing to build";
+    else if (build.buildOnly && !named.every(isBuildable)) step.skip = "there is nothing to build";
     else step.actions = named;
   }
 }
 
 function isBuildable({ method, block }: Action): boolean {
-  if (method.kind === "joined") return "dub" in method.unit.program;
+  if (method.kind === "joined") return "language" in method.unit.program;
   const isSyntaxCheck = method.kind === "program" && method.program.argv[1] === "-n";
   return isSyntaxCheck && (isShell(block.language) || block.language === "" || block.transcript !== undefined);
 }
@@ -30,13 +31,18 @@ function isBuildable({ method, block }: Action): boolean {
 export function linkScopes(steps: Step[], { settings, project }: PlanContext, blocks: Block[]): void {
   const examples =
     settings.blocks === "examples"
-      ? { allow: settings.allow ?? [], blocks, pythonName: project?.python?.name }
+      ? { allow: settings.allow ?? [], blocks, project, pythonName: project?.python?.name }
       : undefined;
   const units = new Map<string, JoinedUnit>();
   const interpreted = new Map<string, Action[]>();
   for (const action of actionsThatRun(steps)) {
     const { method, scope, container, block } = action;
-    const key = JSON.stringify([method.kind === "interpreter" ? method.language : block.language, scope, container]);
+    const key = JSON.stringify([
+      languageKey(action),
+      scope,
+      container,
+      method.kind === "joined" && method.unit.isApart ? block.span.start : 0,
+    ]);
     // In markdown_player, a group's first block gives the command and the file for all.
     const unit = units.get(key) ?? (method.kind === "joined" ? { ...method.unit, members: [] } : undefined);
     if (unit && method.kind !== "service" && method.kind !== "validator" && !block.transcript) {
@@ -46,7 +52,7 @@ export function linkScopes(steps: Step[], { settings, project }: PlanContext, bl
     } else if (method.kind === "interpreter") {
       action.method = { ...method, examples };
       const earlier = interpreted.get(key) ?? [];
-      if (block.code.some(({ text }) => text.includes("clearInterval"))) earlier.splice(0).forEach(letIntervalsOutlast);
+      if (endsTimers(action)) earlier.splice(0).forEach(letIntervalsOutlast);
       earlier.push(action);
       interpreted.set(key, earlier);
     }
@@ -56,9 +62,18 @@ export function linkScopes(steps: Step[], { settings, project }: PlanContext, bl
   }
 }
 
+function languageKey({ method, block }: Action): string {
+  if (method.kind === "interpreter") return method.language;
+  return method.kind === "joined" && "language" in method.unit.program ? method.unit.program.language : block.language;
+}
+
+function endsTimers({ method, block }: Action): boolean {
+  const word = method.kind === "interpreter" ? languageNamed(method.language)?.endsTimers : undefined;
+  return word !== undefined && block.code.some(({ text }) => text.includes(word));
+}
+
 /** A block waits for its timers, as a script does, unless it leaves them for a later block to clear. */
 function letIntervalsOutlast(action: Action): void {
-  const clearsItsOwn = action.block.code.some(({ text }) => text.includes("clearInterval"));
-  if (action.method.kind === "interpreter" && !clearsItsOwn)
+  if (action.method.kind === "interpreter" && !endsTimers(action))
     action.method = { ...action.method, intervalsOutlast: true };
 }

@@ -27,7 +27,7 @@ export function makeSteps(parts: Parts, context: PlanContext): Step[] {
   ].sort((a, b) => a.line - b.line);
 }
 
-function sectionStep(section: Section, { actions: chosen, decisions, errors }: Parts, { dub }: PlanContext): Step {
+function sectionStep(section: Section, { actions: chosen, decisions, errors }: Parts, { build }: PlanContext): Step {
   const { number, title, description, heading, line } = section;
   const own = section.blocks.filter((block) => chosen.has(block));
   const actions = own.flatMap((block) => chosen.get(block) ?? []);
@@ -35,7 +35,7 @@ function sectionStep(section: Section, { actions: chosen, decisions, errors }: P
   const running = own.filter((block) => decisions.get(block)?.skip === undefined);
   const whyEmpty = own[0] ? (decisions.get(own[0])?.skip ?? MARKED_SKIPPED) : "manual step";
   const checks = section.bullets.flatMap(
-    (bullet) => orProblem(manual || dub.buildOnly ? [] : errors, () => readBullet(bullet)) ?? [],
+    (bullet) => orProblem(manual || build.buildOnly ? [] : errors, () => readBullet(bullet)) ?? [],
   );
   return {
     ...section.timing,
@@ -47,7 +47,7 @@ function sectionStep(section: Section, { actions: chosen, decisions, errors }: P
     line,
     blocks: running.length > 0 ? running : section.blocks,
     actions,
-    checks: dub.buildOnly ? [] : checks,
+    checks: build.buildOnly ? [] : checks,
     manual,
     skip: actions.length === 0 ? whyEmpty : undefined,
   };

@@ -13,7 +13,6 @@ import type { PlanContext, Prepared } from "../plan/context.js";
 import { planDocument } from "../plan/plan.js";
 import type { PlannedDocument } from "../run/context.js";
 import type { RunOptions } from "../run/options.js";
-import { dubOptions } from "./dub-options.js";
 import { findProject } from "./project.js";
 import type { Suite, Target } from "./suite.js";
 
@@ -89,7 +88,7 @@ export class Loader {
       prepared,
       include: withinSizeLimit(include, document.source),
       isEscaped: (directive) => isEscapedIn(target.path, directive),
-      dub: dubOptions(options),
+      build: options,
       appendsOutput: options.appendOutput ?? false,
     });
     const shared = target.isSelected ? [...this.configs.for(folder).warnings, ...(book?.warnings ?? [])] : [];
@@ -129,7 +128,7 @@ function withWarningsOnly(loaded: Loaded): Planned {
   const original = decodeSource("", target.path);
   const settings = resolveSettings();
   const include = (path: string) => ({ path, lines: [] });
-  const context = { settings, include, selection: {}, isChapter: false, prepared: new Map(), dub: dubOptions({}) };
+  const context = { settings, include, selection: {}, isChapter: false, prepared: new Map(), build: {} };
   const plan = planDocument(parseDocument(original), { ...context, appendsOutput: false });
   plan.warnings.push(problem, ...(target.warnings ?? []));
   return { target, plan, settings, original, asksForStrict: false, include, reads };

@@ -1,16 +1,15 @@
 // Decides whether a shown result says what the code gave.
 
+import { LANGUAGES } from "../../languages/table.js";
 import { isLiteral } from "../../model/literals.js";
 import { shownError, asWritten, type ObservedResult, type ShownResult } from "../../model/results.js";
 import { stripTerminalCodes } from "../../model/text.js";
 
 const WILDCARD = /\[\.\.\]|\.\.\.|…/;
 const STRING = /"((?:[^"\\\n]|\\.)*)"|'((?:[^'\\\n]|\\.)*)'|`([^`]*)`/g;
-const NO_VALUE = /^(undefined|None)$/;
 
 /** Code that ran several times fits if it gave the result each time, or if the result lists what it gave. */
 export function fitsAll(result: ShownResult, visits: ObservedResult[]): boolean {
-  if (visits.some(({ isOpaque, isUnequal }) => isOpaque || isUnequal)) return false;
   // What reads as a remark may be the rest of the value, as in `3 cups of tea`.
   if (result.remark && fitsAll({ ...result, text: asWritten(result), remark: undefined }, visits)) return true;
   if (visits.every((visit) => fits(result, visit))) return true;
@@ -21,27 +20,30 @@ export function fitsAll(result: ShownResult, visits: ObservedResult[]): boolean 
 }
 
 /** What a document would show for a visit. */
-export function givenText({ form, text }: ShownResult, visit: ObservedResult): string {
+export function givenText({ form, text, answer }: ShownResult, visit: ObservedResult): string {
   const { value = "", error, isLogged, isText } = visit;
   const printed = stripTerminalCodes(visit.printed ?? "");
   if (form === "doctest") return error ? `Traceback (most recent call last):\n  ...\n${value}` : printed;
-  if (error) return `${form === "node" ? "Uncaught " : ""}${error.names[0] ?? "Error"}: ${error.message}`;
-  if (form === "node") return printed + value;
+  if (error) return `${answer?.beforeError ?? ""}${error.names[0] ?? "Error"}: ${error.message}`;
+  if (answer) return printed + answer.beforeValue + value;
   const showsQuotes = isText && /^["'`]/.test(text);
-  const isByPrint = isLogged ? !showsQuotes : NO_VALUE.test(value) || value === "";
+  const isByPrint = isLogged ? !showsQuotes : isNoValue(value) || value === "";
   return printed && isByPrint ? printed : value;
 }
 
 function fits(result: ShownResult, visit: ObservedResult): boolean {
-  const { text, form } = result;
+  const { text, form, answer } = result;
   const { isEqual = false, value, printed = "", error } = visit;
   if (form === "doctest") return isEqual;
   if (error) return fitsError(text, error, form === "bare");
-  if (form === "node") {
+  if (answer) {
     if (isEqual && printed === "") return true;
-    const isSilent = value === undefined || value === "undefined";
+    const isSilent = value === undefined || isNoValue(value);
     const answers = [value ?? "undefined", ...(isLiteral(text) ? [] : (visit.spellings?.slice(1) ?? []))];
-    return answers.some((one) => isSameValue(text, printed + one)) || (isSilent && isSameText(text, printed));
+    return (
+      answers.some((one) => isSameValue(text, printed + answer.beforeValue + one)) ||
+      (isSilent && isSameText(text, printed))
+    );
   }
   if (isEqual || (value !== undefined && isSameValue(text, value))) return true;
   if (printed && fitsPrinted(text, printed, visit)) return true;
@@ -52,8 +54,12 @@ function fits(result: ShownResult, visit: ObservedResult): boolean {
   const spellings = isPlain ? [] : (visit.spellings ?? []);
   if (spellings.some((one) => isSameText(text, one) || (!visit.isText && isSameValue(text, one)))) return true;
   if (!isPlain && !visit.isText && visit.types?.includes(text)) return true;
-  const isOnlyPrinting = value === undefined || NO_VALUE.test(value) || visit.isLogged === true;
+  const isOnlyPrinting = value === undefined || isNoValue(value) || visit.isLogged === true;
   return isOnlyPrinting && (visit.nearby ?? []).some((one) => fitsPrinted(text, one, {}));
+}
+
+export function isNoValue(value: string): boolean {
+  return LANGUAGES.some(({ noValue }) => noValue === value);
 }
 
 function fitsPrinted(text: string, printed: string, { isLogged, isText }: Partial<ObservedResult>): boolean {

@@ -5,7 +5,7 @@ import { shownError, type ObservedResult, type ShownResult } from "../../model/r
 import { hasUnprintable, withoutFinalNewline } from "../../model/text.js";
 import { newComplaint } from "../complaints.js";
 import type { CheckContext } from "../context.js";
-import { fitsAll, fitsWildcards, givenText } from "./fits.js";
+import { fitsAll, fitsWildcards, givenText, isNoValue } from "./fits.js";
 
 /** These say that the example is broken, and not what it is meant to show. */
 const BROKEN = /is not (?:a function|a constructor|defined)|has no attribute|^No module named|^Cannot find /;
@@ -36,16 +36,15 @@ export function recordResult(
   if (form === "doctest") return sessionLines(lines, text.split("\n"));
 
   const filled = lines.filter((line) => line.trim() !== "");
-  const endsComment = form !== "node" && !place.continuation.includes("=>") && masked.includes("*/");
-  const readsAsInput = form === "node" && filled.some((line) => /^\s*(>|\.\.\.|\|)( |$)/.test(line));
+  const endsComment = form !== "answer" && !place.continuation.includes("=>") && masked.includes("*/");
+  const readsAsInput = filled.some((line) => result.answer?.input.test(line));
   if (filled.length === 0 || endsComment || readsAsInput || /^(\[\.\.\]|\.\.\.|…)$/.test(masked)) return undefined;
   const written = filled.join("\n");
-  // Where the two print alike, the new text would be as wrong as the old.
-  const asText = visits.map((visit) => ({ ...visit, isEqual: false, isUnequal: visit.isUnequal && written === text }));
+  const asText = visits.map((visit) => ({ ...visit, isEqual: false }));
   if (!fitsAll({ ...result, text: written, remark: undefined }, asText)) return undefined;
-  if (form === "node") return filled;
+  if (form === "answer") return filled;
   const movesNeighbour = place.isCrowded && (filled.length > 1 || place.lines.length > 1);
-  const isValue = visits.every(({ value }) => value !== undefined && value !== "undefined") && /^["'[{]/.test(written);
+  const isValue = visits.every(({ value }) => value !== undefined && !isNoValue(value)) && /^["'[{]/.test(written);
   if (movesNeighbour || losesWords(result, written) || (!isValue && written.search(LINE_SEPARATOR) >= 0))
     return undefined;
   return filled.map((line) => line.replace(LINE_SEPARATOR, (one) => `\\u${one.charCodeAt(0).toString(16)}`));
@@ -71,7 +70,7 @@ function inShownStyle(
   { text, form }: ShownResult,
   { isText, value, spellings }: ObservedResult,
 ): string {
-  if (!isText || given !== value || form === "node") return given;
+  if (!isText || given !== value || form === "answer") return given;
   if (text.startsWith('"') && /^'[^"']*'$/.test(given)) return `"${given.slice(1, -1)}"`;
   const [plain = ""] = spellings ?? [];
   const isWords = (one: string) => /^\p{L}[^\n]*\S$/u.test(one) && !/^(true|false|null|undefined|none|nan)$/i.test(one);

@@ -6,7 +6,7 @@ import type { Execution } from "../execution.js";
 import { newToken } from "../machine.js";
 import { runProgram, withFile } from "../program.js";
 import type { Shell } from "../shell/shell.js";
-import { runDub } from "./dub.js";
+import { runBuilt } from "./built.js";
 
 /** Runs blocks that make one program once, at the first of them, and hands each its share of the result. */
 export class JoinedPrograms {
@@ -44,8 +44,8 @@ function runWhole(
   const mergesStreams =
     members.length > 1 ? !members.some(({ checks }) => checks.some(readsStdoutAlone)) : members[0]?.mergesStreams;
   return withFile(members[0]?.file, code, shell, budget, (file) =>
-    "dub" in program
-      ? runDub(program, code, shell, budget, mergesStreams)
+    "language" in program
+      ? runBuilt(program.language, { code, actions: members, options: program.options }, shell, budget, mergesStreams)
       : runProgram(program, code, shell, budget, { mergesStreams, file }),
   );
 }
@@ -66,7 +66,7 @@ function divide(whole: Execution, members: Action[], mark: string): Execution[] 
   const failed = whole.status !== 0 || whole.error !== undefined;
   return members.map((_, index) => {
     if (index === last) return { ...whole, stdout: outputs[running] ?? "" };
-    const share = { status: 0, stdout: outputs[index] ?? "", stderr: "", where: [] };
+    const share = { status: 0, stdout: outputs[index] ?? "", stderr: "", where: [], results: whole.results };
     const ran = whole.builtOnly ? !failed : outputs[index] !== undefined && !didNotCompile;
     return ran
       ? share

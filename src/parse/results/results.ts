@@ -1,11 +1,10 @@
 // Reads the results that code shows in its comments.
 
+import { arrowsIn, MAY_SHOW_RESULT } from "../../languages/comments.js";
+import { canonicalLanguage, languageNamed } from "../../languages/table.js";
 import type { Line } from "../../model/document.js";
-import { canonicalLanguage, isData, isShell } from "../../model/languages.js";
+import { isData, isShell } from "../../model/languages.js";
 import type { ShownResult } from "../../model/results.js";
-import { arrowsIn, MAY_SHOW_RESULT } from "./claims.js";
-import { pythonResults } from "./python.js";
-import { scriptResults } from "./script.js";
 import { shellParts } from "./shell.js";
 
 /** Planning asks for a block's results several times. */
@@ -33,8 +32,8 @@ function markNeighbours(results: ShownResult[]): void {
 }
 
 function readAnew(canonical: string, code: readonly Line[]): ShownResult[] {
-  if (canonical === "js" || canonical === "ts") return scriptResults(canonical, code);
-  if (canonical === "python") return pythonResults(code);
+  const own = languageNamed(canonical)?.results;
+  if (own) return own(code);
   if (isShell(canonical) || canonical === "zsh") return shellParts(code).flatMap(({ results }) => results);
   return canonical === "" || isData(canonical) ? [] : arrowsIn(code);
 }

@@ -1,10 +1,10 @@
 // Cuts a shell block at the commands that show a result.
 
 import type { ParsedScript } from "unbash";
+import { readClaim, type CommentLine } from "../../languages/comments.js";
 import { textOf, type Line } from "../../model/document.js";
 import type { ShownResult } from "../../model/results.js";
 import { descendants, errorsAmong, parseShell, rowAt } from "../shell/syntax.js";
-import { readClaim, type CommentLine } from "./claims.js";
 
 export interface ShellPart {
   code: Line[];

@@ -1,16 +1,17 @@
 // Works out how a block runs, and what is checked afterwards.
 
+import { languageOf } from "../../languages/table.js";
 import { readsStdoutAlone, type Check } from "../../model/check.js";
 import type { Block, Line } from "../../model/document.js";
 import { InputError } from "../../model/errors.js";
 import type { Action, Command, Method } from "../../model/plan.js";
 import { readAssertLine, readBullet } from "../assertions.js";
-import { isMarked } from "../choose.js";
+import { isListed, isMarked } from "../choose.js";
 import { refuseUnexpanded } from "../code.js";
 import type { PlanContext } from "../context.js";
 import type { Decision } from "../decision.js";
 import { commandsWithResults } from "../results.js";
-import { FILE } from "../runners.js";
+import { FILE, runnerFor } from "../runners.js";
 import { refuseBrokenCondition } from "../systems.js";
 import { methodOf } from "./method.js";
 import { scrutStream } from "./scrut.js";
@@ -40,6 +41,7 @@ export function actionsOf(
       ? transcriptCommands(block, code, checks, decision, context)
       : scriptCommands(block, code, method, isScript, context);
   const alone = attributes.single === true || attributes.global === true;
+  const isGuessed = context.settings.blocks === "examples" && !isMarked(block);
   const action: Omit<Action, "scope"> = {
     block,
     method,
@@ -54,7 +56,8 @@ export function actionsOf(
       (block.output !== undefined && !block.isOutputApart) ||
       context.settings.errexit === true,
     errexit: context.settings.errexit === true,
-    isGuessed: context.settings.blocks === "examples" && !isMarked(block),
+    isGuessed,
+    onlyWarns: isGuessed && onlyWarns(block, context.settings),
     mergesStreams: mergesStreams(block, checks, inSection, context),
     comparesOutput: !!transcript || block.output !== undefined || context.appendsOutput,
     isUnordered: attributes.unordered ?? context.settings.unordered ?? false,
@@ -62,10 +65,21 @@ export function actionsOf(
     isZsh: isZsh(block, context.settings),
     file: attributes.file,
   };
-  if (context.dub.buildOnly) Object.assign(action, buildOnly(action, code));
+  if (context.build.buildOnly) Object.assign(action, buildOnly(action, code));
   const names = attributes.names.length > 0 ? attributes.names : ["main"];
   const scopes = alone ? [`line ${block.span.start}`] : names;
   return scopes.map((scope) => ({ ...action, scope }));
+}
+
+/** A language is asked for by its name, by a runner in the config, or by an `output` block. */
+function onlyWarns(block: Block, settings: PlanContext["settings"]): boolean {
+  const language = languageOf(block);
+  if (!language?.examples?.onlyWarns || block.transcript || block.output?.isOutput) return false;
+  return (
+    !isListed(language.name, settings) &&
+    !isListed(block.language, settings) &&
+    !!runnerFor(language.name, settings)?.language
+  );
 }
 
 function mergesStreams(block: Block, checks: Check[], inSection: boolean, { appendsOutput }: PlanContext): boolean {
@@ -153,7 +167,7 @@ function splitAt(separators: number[], code: Line[]): Line[][] {
   return parts.filter((part) => part.some(({ text }) => text.trim() !== ""));
 }
 
-/** Under `--build-only` D is compiled and shell code has its syntax checked. Nothing prints, so nothing is compared. */
+/** Under `--build-only` a program is built and shell code has its syntax checked. Nothing prints, so nothing is compared. */
 function buildOnly({ method, block }: Omit<Action, "scope">, code: Line[]): Partial<Action> {
   const shellCode = block.transcript?.flatMap((command) => command.code) ?? code;
   const syntaxCheck: Method = {

@@ -1,4 +1,5 @@
 import { parseShellOptions } from "../../config/shell-options.js";
+import { languageNamed } from "../../languages/table.js";
 import type { Block } from "../../model/document.js";
 import { InputError } from "../../model/errors.js";
 import { isShell } from "../../model/languages.js";
@@ -15,7 +16,6 @@ import type { PlanContext } from "../context.js";
 import { CODE, FILE, runnerFor, type Runner } from "../runners.js";
 import { runsInOwnProcess } from "./terminal.js";
 
-const D_PRINT = '{ import std.stdio : stdout; stdout.writeln("{text}"); stdout.flush(); }';
 const DENO_ARGUMENTS = ["run", "-q", "-A", "--unstable", FILE];
 
 /** How a block runs. `inSection` is true for the numbered steps and inline regions of mdproof's documents. */
@@ -26,7 +26,7 @@ export function methodOf(block: Block, inSection: boolean, context: PlanContext)
   const method = foregroundMethod(block, runner, inSection, context);
   if (!background || method.kind === "unrunnable") return method;
   if (method.kind === "shell" && !block.transcript) return { kind: "service", options: method.options, ready };
-  const usual = runner?.native === "d" ? undefined : runner?.program;
+  const usual = runner?.language?.build ? undefined : runner?.program;
   const program = method.kind === "program" ? method.program : usual;
   if (!program)
     throw new InputError("this kind of block cannot run in the background; use a bash block", block.span.start);
@@ -55,25 +55,27 @@ function foregroundMethod(block: Block, runner: Runner | undefined, inSection: b
       reason: `there is no runner for ${language || "a block without a language"}; ${remedy}`,
     };
   }
-  if (runner.native === "d")
-    return joined({ dub: context.dub, wrapped: attributes.single || !attributes.global }, D_PRINT);
-  if (runner.native) return interpreter(runner.native);
+  if (runner.language?.kernel) return interpreter(runner.language.name);
+  if (runner.language) {
+    const { name, print, build } = runner.language;
+    return joined({ language: name, options: context.build }, print, !build.joins(block));
+  }
   return runner.print && mayJoin ? joined(runner.program, runner.print) : { kind: "program", program: runner.program };
 }
 
-function interpreter(language: Interpreted): Method {
-  return { kind: "interpreter", language, intervalsOutlast: false, isLast: false };
+function interpreter(language: string): Method {
+  return { kind: "interpreter", language: language as Interpreted, intervalsOutlast: false, isLast: false };
 }
 
-function joined(program: JoinedUnit["program"], print: string): Method {
-  return { kind: "joined", unit: { program, print, members: [] } };
+function joined(program: JoinedUnit["program"], print: string, isApart = false): Method {
+  return { kind: "joined", unit: { program, print, isApart, members: [] } };
 }
 
 /** The program that the block itself asks for, through `cmd`, `args`, `file` or `exec`. */
 function ownProgram({ label, attributes, commaTags }: Block, runner: Runner | undefined): Program | undefined {
   const { cmd, args, file, exec } = attributes;
   const extension = runner?.program.extension ?? "txt";
-  const needsCompiler = runner?.native === "ts" || runner?.native === "d";
+  const needsCompiler = runner?.language?.needsCompiler;
   const program = cmd ?? ((args ?? file) && !needsCompiler ? runner?.program.argv[0] : undefined);
   if (program !== undefined) {
     const fileArguments = program === "deno" ? DENO_ARGUMENTS : (runner?.program.argv.slice(1) ?? []);
@@ -84,7 +86,8 @@ function ownProgram({ label, attributes, commaTags }: Block, runner: Runner | un
   }
   const namesProgram = label !== "" && (!runner || (commaTags && !needsCompiler));
   if (exec === undefined || !namesProgram) return undefined;
-  const isOnlyALanguage = runner?.native === "js" || /^(shell|py)$/.test(label) || (runner && /[A-Z]/.test(label));
+  const described = languageNamed(label);
+  const isOnlyALanguage = described ? !described.programLabels?.includes(label) : /^shell$|[A-Z]/.test(label);
   return { argv: [(isOnlyALanguage && runner?.program.argv[0]) || label], stdin: true, extension };
 }
 

@@ -9,6 +9,7 @@ import { readResults } from "../../parse/results/results.js";
 import type { PlanContext } from "../context.js";
 import { isStep, type Decision } from "../decision.js";
 import { looksLikeExample } from "../examples/examples.js";
+import { observesResults } from "../results.js";
 
 interface Planned {
   document: Document;
@@ -117,8 +118,8 @@ function stateOfPart(
 }
 
 /** The results in the comments of a block that runs. */
-function resultEntries(block: Block, action: Action | undefined, { dub }: PlanContext): Entry[] {
-  if (!action || block.session || action.method.kind === "write" || dub.buildOnly) return [];
+function resultEntries(block: Block, action: Action | undefined, { build }: PlanContext): Entry[] {
+  if (!action || block.session || action.method.kind === "write" || build.buildOnly) return [];
   const checks = action.commands.flatMap((command) => command.checks);
   const checked = new Set(checks.flatMap((check) => (check.kind === "result" ? check.result.line : [])));
   const code = block.transcript?.flatMap((command) => command.code) ?? block.code;
@@ -131,8 +132,7 @@ function resultEntries(block: Block, action: Action | undefined, { dub }: PlanCo
 
 function remedyForResults({ block, method }: Action): string {
   if (block.transcript) return "a line of output under the command";
-  const isCompared = method.kind === "shell" || method.kind === "interpreter";
-  return isCompared ? "mdrun try, or --blocks examples" : "an output block that shows it";
+  return observesResults(block, method) ? "mdrun try, or --blocks examples" : "an output block that shows it";
 }
 
 function listEntries({ document, decisions, steps, sections }: Planned): Entry[] {

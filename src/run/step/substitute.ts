@@ -69,7 +69,7 @@ function inLines(lines: readonly Line[], replacements: Map<string, string>, spel
   );
 }
 
-/** These escapes mean the same in every kind of string of JavaScript and Python, but for Python's raw ones. */
+/** `\xNN` means the same in the strings of every language that runs, but for raw ones. */
 function inStringLiteral(value: string): string {
   return value.replace(/[^\w .:/@\-\x80-\uffff]/g, spellBytes);
 }

@@ -1,4 +1,5 @@
 import type { Command as ShellCommand } from "unbash";
+import { languageOf } from "../../../languages/table.js";
 import { textOf, type Block } from "../../../model/document.js";
 import { isPlainText } from "../../../model/languages.js";
 import { commandsIn, parseShell, wordsOf } from "../../../parse/shell/syntax.js";
@@ -12,6 +13,8 @@ const ONLY_ANNOUNCES =
   /^[*_ ]*(?:(?:the |this |it |which )?(?:will )?(?:outputs?|prints?|yields?)(?: is)?|you(?:'ll| will| should) see(?: the following| this)?(?: output)?)[*_: ]*$/i;
 const HEDGES =
   /\b(?:something like|similar|along the lines|might|may|for example|e\.g\.|such as|roughly|sample|example output|like (?:this|so|the following))(?!\w)/i;
+/** In most languages. */
+const PRINTS = /\b(?:stdout|stderr)\b|\bp?print\w*\(/;
 /** Words further back in the sentence speak of something else. */
 const LAST_WORDS = 8;
 const SILENT = new Set([
@@ -79,7 +82,7 @@ function isBenchmark(block: Block): boolean {
 function prints(block: Block, isAnnounced: boolean): boolean {
   if (block.session) return false;
   const text = textOf(block.transcript?.flatMap(({ code }) => code) ?? block.code);
-  if (!isShellCode(block)) return /\bconsole\.\w+\(|\b(?:stdout|stderr)\b|\bp?print\w*\(/.test(text);
+  if (!isShellCode(block)) return PRINTS.test(text) || !!languageOf(block)?.examples?.prints.test(text);
   const isLoud = (command: ShellCommand) =>
     !SILENT.has(command.name?.value ?? "cd") && !command.redirects.some(({ operator }) => /^&?>/.test(operator));
   return isAnnounced || commandsIn(parseShell(text)).some(isLoud);

@@ -1,5 +1,6 @@
+import { languageNamed } from "../../../languages/table.js";
 import type { Block } from "../../../model/document.js";
-import { canonicalLanguage, isShell } from "../../../model/languages.js";
+import { isShell } from "../../../model/languages.js";
 import type { Project } from "../../../model/project.js";
 import { firstStatement } from "../../../parse/session/prompts.js";
 import { left, RUN } from "../../decision.js";
@@ -22,8 +23,9 @@ export function isShellLike({ language }: Block): boolean {
   return isShell(language) || /^shell-?script$/.test(language);
 }
 
+/** Whether the block is in a language whose examples run unasked. */
 export function isScript({ language }: Block): boolean {
-  return ["js", "ts", "python"].includes(canonicalLanguage(language));
+  return languageNamed(language)?.examples !== undefined;
 }
 
 /** A word that is a command to any reader, and so is no output. */

@@ -1,8 +1,8 @@
 // Decides which comments show a result, and how far each result reaches.
 
-import type { Line } from "../../model/document.js";
-import { isLiteral, isOpen, maskStrings, splitRemark } from "../../model/literals.js";
-import type { ShownResult } from "../../model/results.js";
+import type { Line } from "../model/document.js";
+import { isLiteral, isOpen, maskStrings, splitRemark } from "../model/literals.js";
+import type { ShownResult } from "../model/results.js";
 
 /** One line of a comment, from after its mark. */
 export interface CommentLine {

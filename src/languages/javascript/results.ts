@@ -3,8 +3,8 @@
 import type { AnyNode, Comment, Program } from "acorn";
 import { textOf, type Line } from "../../model/document.js";
 import type { ScriptSubject, ShownResult } from "../../model/results.js";
-import { arrowsIn, readClaim, type CommentLine } from "./claims.js";
-import { boundBy, parseScript, walk } from "./script-syntax.js";
+import { arrowsIn, readClaim, type CommentLine } from "../comments.js";
+import { boundBy, parseScript, walk } from "./syntax.js";
 
 /** Comments with no code and no blank line between them. */
 interface Run {

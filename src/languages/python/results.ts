@@ -2,7 +2,7 @@
 
 import { textOf, type Line } from "../../model/document.js";
 import type { ShownResult } from "../../model/results.js";
-import { readClaim, type CommentLine } from "./claims.js";
+import { readClaim, type CommentLine } from "../comments.js";
 
 const TOKEN = /"""(?:\\.|[^\\])*?"""|'''(?:\\.|[^\\])*?'''|"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'|#[^\n]*|\n|\w+|\S/gs;
 const NOT_A_VALUE = /^\s*(?:import|from|return|pass|raise|assert|del|break|continue|global|yield)\b/;

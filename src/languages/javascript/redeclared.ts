@@ -2,7 +2,7 @@
 
 import type { AnyNode, Program } from "acorn";
 import { textOf, type Line } from "../../model/document.js";
-import { boundBy, parserFor, parseScript } from "./script-syntax.js";
+import { boundBy, parserFor, parseScript } from "./syntax.js";
 
 const REDECLARED = /has already been declared/;
 

@@ -1,0 +1,95 @@
+// Parses JavaScript and TypeScript, with positions and comments.
+
+import type { AnyNode, Comment, Parser, Pattern, Program } from "acorn";
+
+export interface ParsedScript {
+  program: Program;
+  comments: Comment[];
+  isModule: boolean;
+}
+
+export interface ScriptError {
+  message: string;
+  /** Counted from 1. */
+  row: number;
+}
+
+type ParseError = SyntaxError & { pos: number };
+
+/** A block is parsed to be planned, and again to be run. */
+const recent = new Map<string, ParsedScript | ScriptError>();
+const MOST_REMEMBERED = 200;
+let typeScriptParser: typeof Parser | undefined;
+
+export function parseScript(text: string, language: string): ParsedScript | ScriptError {
+  const key = `${language} ${text}`;
+  const parsed = recent.get(key) ?? parseAnew(text, language);
+  if (recent.size >= MOST_REMEMBERED) recent.clear();
+  recent.set(key, parsed);
+  return parsed;
+}
+
+function parseAnew(text: string, language: string): ParsedScript | ScriptError {
+  const errors: ParseError[] = [];
+  for (const sourceType of ["script", "module"] as const) {
+    try {
+      const comments: Comment[] = [];
+      const program = parserFor(language).parse(text, {
+        ecmaVersion: "latest",
+        sourceType,
+        allowReturnOutsideFunction: sourceType === "script",
+        locations: language === "ts",
+        ranges: true,
+        onComment: comments,
+      });
+      return { program, comments, isModule: sourceType === "module" };
+    } catch (error) {
+      errors.push(error as ParseError);
+    }
+  }
+  // The reading that got further is the one that the author meant.
+  const { message, pos } = errors.reduce((a, b) => (b.pos > a.pos ? b : a));
+  // The parser's own count of lines includes U+2028 and U+2029, which end no line of Markdown.
+  return { message: message.replace(/ \(\d+:\d+\)$/, ""), row: text.slice(0, pos).split("\n").length };
+}
+
+export function parserFor(language: string): typeof Parser {
+  const acorn = require("acorn") as typeof import("acorn");
+  if (language !== "ts") return acorn.Parser;
+  const { tsPlugin } = require("@sveltejs/acorn-typescript") as typeof import("@sveltejs/acorn-typescript");
+  return (typeScriptParser ??= acorn.Parser.extend(tsPlugin()));
+}
+
+/** Visits a node and all below it, parents first. */
+export function walk(node: AnyNode, visit: (node: AnyNode, parent?: AnyNode) => void, parent?: AnyNode): void {
+  visit(node, parent);
+  for (const key in node) {
+    const value: unknown = node[key as keyof AnyNode];
+    if (typeof value !== "object" || key === "range") continue;
+    if (isNode(value)) walk(value, visit, node);
+    else if (Array.isArray(value)) for (const child of value) if (isNode(child)) walk(child, visit, node);
+  }
+}
+
+function isNode(value: unknown): value is AnyNode {
+  return typeof value === "object" && value !== null && "type" in value;
+}
+
+export function boundBy(pattern: Pattern | null): string[] {
+  switch (pattern?.type) {
+    case "Identifier":
+      return [pattern.name];
+    case "ObjectPattern":
+      return pattern.properties.flatMap((property) =>
+        boundBy(property.type === "Property" ? property.value : property),
+      );
+    case "ArrayPattern":
+      return pattern.elements.flatMap(boundBy);
+    case "RestElement":
+      return boundBy(pattern.argument);
+    case "AssignmentPattern":
+      return boundBy(pattern.left);
+    default:
+      return [];
+  }
+}

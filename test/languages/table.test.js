@@ -1,0 +1,71 @@
+import { expect, onTestFinished, test } from "vitest";
+import { run } from "../../src/index.ts";
+import { arrowsIn } from "../../src/languages/comments.ts";
+import { LANGUAGES } from "../../src/languages/table.ts";
+import { fence, statuses } from "../support/markdown.js";
+import { planOf } from "../support/plan.js";
+import { project } from "../support/project.js";
+
+/** A language that builds programs: each line is a sum, whose value is observed. It prints what follows `say`. */
+const sums = {
+  name: "sums",
+  aliases: ["sum"],
+  extension: "sums",
+  program: "sh",
+  print: "say {text}",
+  results: (code) => arrowsIn(code).map((result) => ({ ...result, subject: { kind: "row", row: 0 } })),
+  examples: { prints: /^say/m, onlyWarns: true },
+  build: {
+    joins: ({ foreign }) => !foreign.whole,
+    marks: ["no_run"],
+    builder:
+      async () =>
+      async ({ code, actions }, place) => {
+        const script = code.map(({ text, line }) => ({
+          line,
+          text: text.startsWith("say ")
+            ? text.replace("say", "echo")
+            : `echo ${line} $((${text.split("#")[0]})) >>$0.values`,
+        }));
+        const file = place.write("sh", script);
+        const built = await place.build(`sh -n ${file} && : >${file}.values`, "it does not build");
+        if (built.status !== 0 || actions[0].block.foreign.no_run) return built;
+        const ran = await place.run(`sh ${file}`);
+        const values = (await place.build(`cat ${file}.values`, "")).stdout.matchAll(/(\d+) (.*)/g);
+        return { ...ran, results: [...values].map(([, line, value]) => ({ line: Number(line), value })) };
+      },
+  },
+};
+
+function withRow() {
+  LANGUAGES.push(sums);
+  onTestFinished(() => LANGUAGES.pop());
+}
+
+test("a row is all that a language with a builder, results and marks of its own needs", async () => {
+  withRow();
+  const text = [
+    fence("sums", "a = 2 # => 2"),
+    fence("sum whole", "a + 0 # => 0"),
+    fence("sum", "a * 3 # => 6", "say tea") + fence("text", "tea"),
+    fence("sums whole no_run", "1 / 0"),
+    fence("sums", "a # => 3"),
+  ];
+  const paths = [project({ "doc.md": text.join("") }).path("doc.md")];
+  const { documents } = await run({ paths, config: { blocks: "examples", languages: ["sum"], strict: false } });
+  expect(statuses(documents[0])).toBe("passed passed passed passed failed");
+  expect(documents[0].results).toEqual({ checked: 5, unchecked: 0 });
+});
+
+test("a language that only warns does so until it is asked for", () => {
+  withRow();
+  const warns = (text, config) => planOf(text, { blocks: "examples", ...config }).steps[0].actions[0].onlyWarns;
+  expect(warns(fence("sum", "1"))).toBe(true);
+  expect([
+    warns(fence("sum exec", "1")),
+    warns(fence("sum", "say 1") + fence("output", "1")),
+    warns(fence("sum", "1"), { languages: ["sums"] }),
+    warns(fence("sum", "1"), { runners: { sums: "bc" } }),
+    warns(fence("js", "1")),
+  ]).toEqual(Array(5).fill(false));
+});
