@@ -14,6 +14,7 @@ import { planDocument } from "../plan/plan.js";
 import type { PlannedDocument } from "../run/context.js";
 import type { RunOptions } from "../run/options.js";
 import { findProject } from "./project.js";
+import { InputWarnings } from "./selection/input-warnings.js";
 import type { Suite, Target } from "./suite.js";
 
 export interface Planned extends PlannedDocument {
@@ -30,6 +31,7 @@ export type Loaded = Planned | { target: Target; problem: Problem; reads: string
 export class Loader {
   readonly configs: ConfigFiles;
   private readonly flags: Config;
+  private readonly inputWarnings = new InputWarnings();
   /** The one document that carries each warning about a shared config, however often it is loaded. */
   private readonly carriers = new Map<Problem, Target>();
 
@@ -91,7 +93,13 @@ export class Loader {
       build: options,
       appendsOutput: options.appendOutput ?? false,
     });
-    const shared = target.isSelected ? [...this.configs.for(folder).warnings, ...(book?.warnings ?? [])] : [];
+    const shared = target.isSelected
+      ? [
+          ...this.configs.for(folder).warnings,
+          ...(book?.warnings ?? []),
+          ...this.inputWarnings.of(original, settings.inputs, this.configs),
+        ]
+      : [];
     for (const warning of shared) if (!this.carriers.has(warning)) this.carriers.set(warning, target);
     plan.warnings.unshift(
       ...shared.filter((warning) => this.carriers.get(warning) === target),
