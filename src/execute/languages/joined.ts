@@ -6,7 +6,7 @@ import type { Execution } from "../execution.js";
 import { newToken } from "../machine.js";
 import { runProgram, withFile } from "../program.js";
 import type { Shell } from "../shell/shell.js";
-import { runBuilt } from "./built.js";
+import { runBuilt } from "../build.js";
 
 /** Runs blocks that make one program once, at the first of them, and hands each its share of the result. */
 export class JoinedPrograms {

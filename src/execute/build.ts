@@ -1,9 +1,9 @@
-import type { BuildJob, BuildPlace } from "../../languages/build.js";
-import { languageNamed } from "../../languages/table.js";
-import type { Budget } from "../budget.js";
-import { couldNotRun, type Execution } from "../execution.js";
-import { whyMissing } from "../program.js";
-import type { Shell } from "../shell/shell.js";
+import type { BuildJob, BuildPlace } from "../languages/build.js";
+import { languageNamed } from "../languages/table.js";
+import type { Budget } from "./budget.js";
+import { couldNotRun, type Execution } from "./execution.js";
+import { whyMissing } from "./program.js";
+import type { Shell } from "./shell/shell.js";
 
 /** Has a language's builder make a program of some blocks and run it, in subshells of their scope's shell. */
 export async function runBuilt(
