@@ -1,7 +1,7 @@
 // Finds the items of --filter, --lang and --steps that select nothing in the whole run.
 
 import type { Problem } from "../../model/errors.js";
-import { canonicalLanguage } from "../../model/languages.js";
+import { canonicalLanguage } from "../../languages/table.js";
 import { didYouMean } from "../../model/nearest.js";
 import { namesOf } from "../../plan/select.js";
 import type { RunOptions } from "../../run/options.js";
