@@ -1,26 +1,26 @@
 import { textOf, type Line } from "../../model/document.js";
-import { mayKeepState } from "./source/reading.js";
+import { mayTrapOrRedirect } from "./source/analyse.js";
 
 type Commands = readonly { code: readonly Line[] }[];
 
-/** What the commands of one block, which run one order each, need to have kept between them. */
+/** Each command of a transcript is an order of its own. This is what must carry over from one to the next. */
 export class BlockState {
   readonly readsPipeStatus: boolean;
   readonly readsLastWord: boolean;
-  readonly mayKeepState: boolean;
+  readonly mayTrapOrRedirect: boolean;
   /** The options that its commands have turned on so far. */
   readonly sets = new Set<string>();
   movesStreams = false;
   hasLateOutput = false;
   startsJobs = false;
-  /** What its last command left. */
+  /** PIPESTATUS and `$?` after the latest command. */
   pipe?: { statuses: number[]; status: number };
 
   constructor(private readonly commands: Commands) {
     const text = commands.map(({ code }) => textOf(code)).join("\n");
     this.readsPipeStatus = text.includes("PIPESTATUS");
     this.readsLastWord = /\$\{?_\b/.test(text);
-    this.mayKeepState = mayKeepState(text);
+    this.mayTrapOrRedirect = mayTrapOrRedirect(text);
   }
 
   endsWith(code: readonly Line[]): boolean {

@@ -3,23 +3,23 @@ import { shorten } from "../../model/text.js";
 import type { Execution, Remark } from "../execution.js";
 import type { Scripts } from "../scripts.js";
 import type { Note, Notes, PlaceNote, WatchNote } from "./drivers/notes.js";
-import type { Reading, Watch } from "./source/reading.js";
+import type { Analysis, Watch } from "./source/analysis.js";
 
-/** All that is known of how some code went. */
+/** What is known after code has run. */
 export interface Evidence {
   code: readonly Line[];
-  reading: Reading;
+  analysis: Analysis;
   notes: Notes;
   status: number;
-  /** How the driver ended it, unless it ran to its end. */
-  ending?: string;
+  /** As in `Outcome`, or the limit or signal that stopped it. Nothing if it ran to its end. */
+  endedBy?: string;
   /** What it printed where bash's messages go, with the scratch files' names still in it. */
   messages: string;
   /** The options that mdrun turned on. */
   options: readonly string[];
   isOldBash: boolean;
   /** Where the EXIT trap was set. */
-  trapPlace: Line[];
+  exitTrapLines: Line[];
 }
 
 type Explanation = Pick<Execution, "where" | "firstFailure" | "passedOver" | "hint">;
@@ -29,7 +29,7 @@ const DROPPED = /^(.*?: line \d+: )(.*(?:bad substitution|\(error token is .*\)|
 
 /** Says which line failed, and what failed without ending the code. */
 export async function explain(evidence: Evidence, scripts: Scripts, watches: readonly Watch[]): Promise<Explanation> {
-  const { notes, status, reading } = evidence;
+  const { notes, status, analysis } = evidence;
   const reached = watchesReached(notes.ofCode, watches);
   const cause = status === 0 ? undefined : causeOf(evidence, reached);
   const others = reached.filter(({ note, watch }) => note !== cause && !watch.isQuiet);
@@ -37,9 +37,9 @@ export async function explain(evidence: Evidence, scripts: Scripts, watches: rea
     note.hasErrexit || watch.kind === "exec" || (watch.kind === "substitution" && hasErrexit(evidence));
   const passedOver = [
     ...others.filter(isPassedOver).map(({ note, watch }) => ({ message: describe(watch, note), where: [watch.line] })),
-    ...(reading.newShell && status === 0 ? [newShell(reading.newShell)] : []),
+    ...(analysis.newShell && status === 0 ? [newShell(analysis.newShell)] : []),
     ...(status === 0 ? droppedCommands(evidence, scripts) : []),
-    ...(status === 0 ? failedInExitTrap(notes, evidence.trapPlace) : []),
+    ...(status === 0 ? failedInExitTrap(notes, evidence.exitTrapLines) : []),
   ];
   const first = notes.ofCode.find(
     (note) => note.kind === "failed" || others.some((one) => one.note === note && !isPassedOver(one)),
@@ -81,17 +81,17 @@ function causeOf({ notes, status }: Evidence, reached: Reached[]): Note | undefi
 async function whereFailed(
   evidence: Evidence,
   cause: Note | undefined,
-  told: Line[],
+  reported: Line[],
   scripts: Scripts,
 ): Promise<Line[]> {
-  const { code, notes, ending, messages, status, trapPlace } = evidence;
-  if (!cause && notes.ofExitTrap?.some((note) => note.kind !== "inner" && note.status === status)) return trapPlace;
+  const { code, notes, endedBy, messages, status, exitTrapLines } = evidence;
+  if (!cause && notes.ofExitTrap?.some((note) => note.kind !== "inner" && note.status === status)) return exitTrapLines;
   // A syntax error or an unset variable runs no trap, but bash's message names the line.
-  const isUntold = ending === "fatal" || ending === "dropped" || ending === "lost";
-  const blamed = told.length === 0 || isUntold ? scripts.blamedIn(messages) : [];
-  const where = blamed.length > 0 ? blamed : told;
+  const isUnreported = endedBy === "fatal" || endedBy === "dropped" || endedBy === "lost";
+  const blamed = reported.length === 0 || isUnreported ? scripts.blamedIn(messages) : [];
+  const where = blamed.length > 0 ? blamed : reported;
   if (cause?.kind === "at" || (code.length === 1 && where.length < 2))
-    return where.length > 0 || ending ? where : code.filter(({ line }) => line > 0);
+    return where.length > 0 || endedBy ? where : code.filter(({ line }) => line > 0);
 
   const { beforeHeredoc, innerLine, lastCommand, lineOfCommand } = await import("./source/locate.js");
   const inner = notes.ofCode.findLast((note, index, all): note is PlaceNote => {
@@ -103,9 +103,9 @@ async function whereFailed(
   });
   const [innermost, ...innerCallers] = inner ? scripts.locate(inner.places) : [];
   // macOS's bash runs no ERR trap for a subshell.
-  const [line = ending ? (innerCallers.at(-1) ?? innermost) : lastCommand(code), ...callers] = where;
+  const [line = endedBy ? (innerCallers.at(-1) ?? innermost) : lastCommand(code), ...callers] = where;
   if (!line?.line) return [];
-  if (evidence.isOldBash && inner && innermost && innerCallers.length > 0 && ending === "fatal") {
+  if (evidence.isOldBash && inner && innermost && innerCallers.length > 0 && endedBy === "fatal") {
     const around = scripts.sourceOf(innermost) ?? code;
     return [lineOfCommand(around, around.indexOf(innermost), inner.command) ?? innermost, ...innerCallers];
   }
@@ -120,8 +120,8 @@ async function whereFailed(
   return [found ?? named ?? beforeHeredoc(source, row) ?? line, ...callers];
 }
 
-function hasErrexit({ options, reading }: Evidence): boolean {
-  return options.includes("errexit") || !!reading.sets?.has("errexit");
+function hasErrexit({ options, analysis }: Evidence): boolean {
+  return options.includes("errexit") || !!analysis.sets?.has("errexit");
 }
 
 function describe({ kind, text }: Watch, { status }: WatchNote): string {
@@ -141,7 +141,7 @@ function describe({ kind, text }: Watch, { status }: WatchNote): string {
   }
 }
 
-function newShell({ line, text }: NonNullable<Reading["newShell"]>): Remark {
+function newShell({ line, text }: NonNullable<Analysis["newShell"]>): Remark {
   const message = `\`${text}\` got no input and ended at once, so the lines after it did not run in that shell; give them to it as a heredoc, or remove it`;
   return { message, where: [line] };
 }
@@ -163,11 +163,11 @@ export function failedInExitTrap({ ofExitTrap }: Notes, where: Line[]): Remark[]
 
 /** Names the option, where the code would have passed when pasted into a terminal. */
 function hintFor(
-  { options, reading, notes, messages, status, ending }: Evidence,
+  { options, analysis, notes, messages, status, endedBy }: Evidence,
   cause: Note | undefined,
 ): string | undefined {
-  if (ending === "lost") return "bash dropped a statement after an error, and the rest of the block did not run";
-  const isAdded = (option: string) => options.includes(option) && !reading.sets?.has(option);
+  if (endedBy === "lost") return "bash dropped a statement after an error, and the rest of the block did not run";
+  const isAdded = (option: string) => options.includes(option) && !analysis.sets?.has(option);
   const remedy = "which mdrun turns on and a terminal does not; set shell_options to leave it out";
   const lastMessage = messages.trimEnd().slice(-300);
   if (

@@ -3,8 +3,9 @@ import type { LiveProcess } from "../process/live-process.js";
 import type { Scripts } from "../scripts.js";
 import { BlockState } from "./block.js";
 import type { Dialect } from "./drivers/orders.js";
-import type { Sending } from "./process.js";
-import { dependsOnVersion, readCode, type Reading, type Watch } from "./source/reading.js";
+import type { OrderPlan } from "./process.js";
+import { analyse, dependsOnVersion } from "./source/analyse.js";
+import type { Analysis, Watch } from "./source/analysis.js";
 
 export interface ShellRequest {
   /** Long names of `set` options. */
@@ -30,20 +31,20 @@ export interface ShellRequest {
 export interface Prepared {
   code: readonly Line[];
   block: BlockState;
-  reading: Reading;
-  sending: Sending;
+  analysis: Analysis;
+  order: OrderPlan;
   isTracing: boolean;
 }
 
-/** How long a `>( )` gets to finish printing: at a block's end, and where something else may be holding the output. */
-const [LINGER, SHORT_LINGER] = [3000, 200];
+/** Milliseconds for a `>( )` to finish printing. The short wait is for when a job or a redirection keeps the pipe open. */
+const [FULL_WAIT, SHORT_WAIT] = [3000, 200];
 
-/** Reads one shell's code in the order that it runs, and works out how each piece is to be sent. */
+/** Turns each piece of one shell's code into an order. It must get them in the sequence in which they run. */
 export class Preparer {
   readonly watches: Watch[] = [];
   private block = new BlockState([]);
   /** A function from any earlier step may set a trap or open a descriptor. */
-  private mayKeepState = false;
+  private mayTrapOrRedirect = false;
 
   constructor(
     private readonly scripts: Scripts,
@@ -55,23 +56,23 @@ export class Preparer {
     if (!request.continues)
       this.block = new BlockState(request.endsLikeScript ? [{ code }] : (request.block ?? [{ code }]));
     const { block } = this;
-    const reading = await this.read(code, live);
-    const sending = this.sendingFor(code, reading, request);
-    return { code, block, reading, sending, isTracing: sending.options.includes("xtrace") || block.sets.has("xtrace") };
+    const analysis = await this.analyse(code, live);
+    const order = this.planOrder(code, analysis, request);
+    return { code, block, analysis, order, isTracing: order.options.includes("xtrace") || block.sets.has("xtrace") };
   }
 
-  /** A watch would change PIPESTATUS. */
-  async read(
+  /** By default, a block that reads PIPESTATUS gets no watches for failures, as they would change it. */
+  async analyse(
     code: readonly Line[],
     live?: LiveProcess,
     watchesFailures = !this.block.readsPipeStatus,
-  ): Promise<Reading> {
+  ): Promise<Analysis> {
     const { dialect: shell } = this;
-    // The parser reads bash.
+    // The parser does not know zsh's syntax.
     if (shell === "zsh") return { code };
     const needsVersion = shell === "bash" && watchesFailures && dependsOnVersion(textOf(code));
     if (needsVersion) await live?.greeted();
-    return readCode(code, {
+    return analyse(code, {
       register: (watch) => this.watches.push(watch) - 1,
       watchesFailures,
       isOldBash: live?.knownVersion === "3",
@@ -80,34 +81,34 @@ export class Preparer {
     });
   }
 
-  private sendingFor(code: readonly Line[], reading: Reading, request: ShellRequest): Sending {
+  private planOrder(code: readonly Line[], analysis: Analysis, request: ShellRequest): OrderPlan {
     const { block } = this;
     const { options = [], continues, endsLikeScript, mergesStreams } = request;
-    for (const option of reading.sets ?? []) block.sets.add(option);
-    block.movesStreams ||= !!reading.movesStreams;
-    block.startsJobs ||= !!reading.startsJobs;
-    block.hasLateOutput = !!reading.hasLateOutput || (block.hasLateOutput && block.movesStreams);
-    const keepsState = (this.mayKeepState ||= block.mayKeepState);
+    for (const option of analysis.sets ?? []) block.sets.add(option);
+    block.movesStreams ||= !!analysis.movesStreams;
+    block.startsJobs ||= !!analysis.startsJobs;
+    block.hasLateOutput = !!analysis.hasLateOutput || (block.hasLateOutput && block.movesStreams);
+    const trapsOrRedirects = (this.mayTrapOrRedirect ||= block.mayTrapOrRedirect);
     const isLast = block.endsWith(code);
     const closesStreams = isLast || !block.movesStreams;
-    const isRemembered = !isLast && (block.readsLastWord || block.readsPipeStatus);
-    const linger = closesStreams && !block.startsJobs ? LINGER : SHORT_LINGER;
-    const usesTraps = keepsState || isRemembered || block.readsPipeStatus || this.secretNames.length > 0;
+    const savesLastCommand = !isLast && (block.readsLastWord || block.readsPipeStatus);
+    const wait = closesStreams && !block.startsJobs ? FULL_WAIT : SHORT_WAIT;
+    const usesTraps = trapsOrRedirects || savesLastCommand || block.readsPipeStatus || this.secretNames.length > 0;
     const pipe = block.readsPipeStatus ? block.pipe : undefined;
     return {
-      file: this.scripts.write("sh", reading.code, code),
+      file: this.scripts.write("sh", analysis.code, code),
       options,
       mergesStreams,
-      holdsStreams: keepsState && this.dialect === "bash",
-      lingers: block.hasLateOutput ? linger : 0,
+      holdsStreams: trapsOrRedirects && this.dialect === "bash",
+      lateOutputWait: block.hasLateOutput ? wait : 0,
       pipe: pipe && { ...pipe, isNamed: code.some(({ text }) => text.includes("PIPESTATUS")) },
-      flags: {
+      driverFlags: {
         continues,
         endsLikeScript,
-        isRemembered,
+        savesLastCommand,
         usesTraps,
-        closesStreams: keepsState && closesStreams,
-        closesFiles: keepsState && isLast,
+        closesStreams: trapsOrRedirects && closesStreams,
+        closesFiles: trapsOrRedirects && isLast,
         readsPipeStatus: block.readsPipeStatus,
         errtrace: block.sets.has("errtrace") || options.includes("errtrace"),
         functrace: block.sets.has("functrace"),

@@ -9,11 +9,13 @@ import { LiveProcess, type Reply } from "../process/live-process.js";
 import { driverFor } from "./drivers/drivers.js";
 import { decode, Notes, secretIn } from "./drivers/notes.js";
 import { Orders, type Dialect, type Order } from "./drivers/orders.js";
+import { outcomeOf } from "./drivers/outcome.js";
 
-export interface Sending extends Omit<Order, "streams"> {
+/** An order before its streams are chosen, and how its output is to be collected. */
+export interface OrderPlan extends Omit<Order, "streams"> {
   mergesStreams?: boolean;
   /** For how many milliseconds to wait for what a `>( )` may still print. */
-  lingers?: number;
+  lateOutputWait?: number;
   /** With one, the code runs on the terminal. */
   terminalUser?: TerminalUser;
 }
@@ -43,10 +45,10 @@ export function startsPlain(machine: Machine, env: Record<string, string>, seed:
 
 /** One process of a shell: sends it orders, and collects the output and the notes of each. */
 export class ShellProcess {
-  /** How often a copy of the shell has taken over. */
-  copies = 0;
+  /** How often bash has exited and a fork of it has carried on. Each time adds two `+` to a trace. */
+  takeovers = 0;
   hasExitTrap = false;
-  /** Something that the last order started can still print. */
+  /** A process that the last order started still has its output pipes open. */
   isOutputOpen = false;
   private readonly orders: Orders;
   private notes?: Notes;
@@ -98,36 +100,37 @@ export class ShellProcess {
     return process;
   }
 
-  async send(sending: Sending, capture: Capture, notes = new Notes()): Promise<Reply> {
-    return (await this.begin(sending, capture, notes)).reply;
+  async send(order: OrderPlan, capture: Capture, notes = new Notes()): Promise<Reply> {
+    return (await this.begin(order, capture, notes)).reply;
   }
 
-  /** Resolves once the order is on its way. */
-  async begin(sending: Sending, capture: Capture, notes: Notes): Promise<{ reply: Promise<Reply> }> {
-    const { holdsStreams, flags, mergesStreams, terminalUser } = sending;
+  /** Resolves when the order has been sent. The reply is wrapped, so that it is not awaited too. */
+  async begin(order: OrderPlan, capture: Capture, notes: Notes): Promise<{ reply: Promise<Reply> }> {
+    const { holdsStreams, driverFlags, mergesStreams, terminalUser } = order;
     const onTerminal = terminalUser && { terminal: terminalUser.deviceOf(this.live).path };
-    if (holdsStreams && !flags.continues) this.letGo();
+    if (holdsStreams && !driverFlags.continues) this.closeHeldStreams();
     const held = holdsStreams ? this.held : undefined;
     const pipes = held ?? (await this.machine.outputPipes());
     const streams = held
       ? undefined
       : (onTerminal ?? { stdout: pipes.stdout, stderr: mergesStreams ? undefined : pipes.stderr });
-    const line = this.orders.word({ ...sending, streams });
-    return { reply: this.exchange(line, sending, pipes, capture, notes) };
+    const line = this.orders.format({ ...order, streams });
+    return { reply: this.exchange(line, order, pipes, capture, notes) };
   }
 
-  private async exchange(line: string, sending: Sending, pipes: OutputPipes, capture: Capture, notes: Notes) {
-    const { holdsStreams, flags, lingers, terminalUser } = sending;
+  private async exchange(line: string, order: OrderPlan, pipes: OutputPipes, capture: Capture, notes: Notes) {
+    const { holdsStreams, driverFlags, lateOutputWait, terminalUser } = order;
     let staysOpen = false;
     [pipes.sink, this.notes] = [capture.sink, notes];
     if (capture.isWatched) pipes.listen?.();
     try {
       const reply = await attend(this.live, line, capture, terminalUser);
-      const { ending, cleanup } = reply.fields;
-      if (ending === "fatal") this.copies++;
-      this.hasExitTrap = cleanup === "set";
-      staysOpen = holdsStreams && !reply.ending && ending !== "fatal" && (!flags.closesStreams || ending === "dropped");
-      this.isOutputOpen = await drain(pipes, capture, lingers);
+      const { endedBy, hasExitTrap } = outcomeOf(reply);
+      if (endedBy === "fatal") this.takeovers++;
+      this.hasExitTrap = hasExitTrap;
+      staysOpen =
+        holdsStreams && !reply.ending && endedBy !== "fatal" && (!driverFlags.closesStreams || endedBy === "dropped");
+      this.isOutputOpen = await drain(pipes, capture, lateOutputWait);
       return reply;
     } finally {
       [pipes.sink, this.notes] = [undefined, undefined];
@@ -136,8 +139,8 @@ export class ShellProcess {
     }
   }
 
-  /** Closes what a block that was cut short has left open. */
-  letGo(): void {
+  /** A block that stops before its last command leaves the shell's redirections open. */
+  closeHeldStreams(): void {
     if (!this.held) return;
     if (this.live.isAlive) this.live.tell("__mdrun_close_files; __mdrun_close_streams");
     this.held.release();
@@ -146,10 +149,10 @@ export class ShellProcess {
 }
 
 /** Gives whether some process can still write to the pipes. */
-async function drain(pipes: OutputPipes, capture: Capture, lingers = 0): Promise<boolean> {
-  const start = lingers && clock();
+async function drain(pipes: OutputPipes, capture: Capture, lateOutputWait = 0): Promise<boolean> {
+  const start = lateOutputWait && clock();
   for (let pause = 1; (await pipes.flush()).held; pause = Math.min(pause * 2, 20)) {
-    if (clock() - start >= lingers || capture.isStopped) return true;
+    if (clock() - start >= lateOutputWait || capture.isStopped) return true;
     await sleep(pause);
   }
   return false;

@@ -11,19 +11,21 @@ import type { TerminalUser } from "../process/attend.js";
 import { Capture } from "../process/capture.js";
 import type { Reply } from "../process/live-process.js";
 import type { Scripts } from "../scripts.js";
-import { asOwnTrace, watchedNames, withoutDriver } from "./drivers/drivers.js";
+import { describe, type Result } from "./describe.js";
+import { watchedNames, withoutDriver } from "./drivers/drivers.js";
 import { Notes } from "./drivers/notes.js";
 import type { Dialect } from "./drivers/orders.js";
+import { outcomeOf } from "./drivers/outcome.js";
 import { goOnAfterDrop } from "./drop.js";
 import { explain, failedInExitTrap } from "./explain.js";
 import { Preparer, type Prepared, type ShellRequest } from "./prepare.js";
-import { dialectOf, ShellProcess, startsPlain, type Sending, type ShellKind } from "./process.js";
-import { withoutWatches } from "./source/reading.js";
+import { dialectOf, ShellProcess, startsPlain, type OrderPlan, type ShellKind } from "./process.js";
+import { withoutWatches } from "./source/watch-text.js";
 
 interface Started extends Prepared, Sent<Reply> {
   process: ShellProcess;
-  /** How often a copy of the shell had taken over by then. */
-  copies: number;
+  /** The process's count when the code was sent. */
+  takeovers: number;
   notes: Notes;
 }
 
@@ -43,7 +45,7 @@ export class Shell {
   private readonly secretNames: string[];
   private readonly preparer: Preparer;
   private readonly ahead = new Ahead<Started>();
-  private trapPlace: Line[] = [];
+  private exitTrapLines: Line[] = [];
 
   constructor(
     readonly machine: Machine,
@@ -59,7 +61,7 @@ export class Shell {
     this.preparer = new Preparer(scripts, this.dialect, this.secretNames);
   }
 
-  /** It has yet to start, and would then be a bash with the variables of `env` and nothing else of its own. */
+  /** True while nothing has run and no start-up code will. Its state is then just `env`, so it need not be asked. */
   get isFresh(): boolean {
     return this.started.length === 0 && startsPlain(this.machine, this.env, this.seed(), this.kind);
   }
@@ -74,52 +76,13 @@ export class Shell {
   }
 
   async run(code: readonly Line[], budget: Budget, request: ShellRequest = {}): Promise<Execution> {
-    const started = this.ahead.take(code, budget) ?? (await this.startNow(code, budget, request));
-    const { process, block, reading, sending, capture, notes, copies, isTracing } = started;
-    const next = request.next && (await this.prepareNext(request.next, started));
-
-    const send = (changes: Partial<Sending> = {}) => process.send({ ...sending, ...changes }, capture, notes);
-    let reply = await started.reply;
-    if (next && mayGoAhead(reply, process, budget, next))
-      await this.ahead.start((early) => this.begin(next, process, early));
-    if (reply.fields.ending === "dropped")
-      reply = await goOnAfterDrop(this.scripts, this.history, { code, reading, capture, sending }, send);
-    // sh leaves it to the runner to start the EXIT trap.
-    if (reply.fields.fresh && reply.fields.cleanup && (request.endsLikeScript || reply.fields.ending) && !budget.reason)
-      reply = await send({ file: undefined, status: reply.status, options: [], flags: {} });
-
-    const { status, fields, ending } = reply;
-    if (fields.where) notes.add(`ended ${status} ${fields.where}`);
-    block.pipe = notes.pipe && { statuses: notes.pipe, status };
-    const trapNote = notes.ofCode.findLast((note) => note.kind === "trap");
-    if (trapNote?.kind === "trap") this.trapPlace = this.scripts.locate(trapNote.places);
-    const { options = [] } = request;
-    const { execution, messages } = this.describe(reply, capture, budget, request, isTracing ? copies : undefined);
-    // After these errors bash 3.2 shows its EXIT trap the status of the command before.
-    if (
-      fields.ending === "fatal" &&
-      process.live.knownVersion === "3" &&
-      !notes.ofExitTrap &&
-      UNSET.test(messages.slice(-200))
-    )
-      execution.status = 1;
-    const how = fields.ending || budget.reason || (ending && "killed") || (execution.error && "signal");
-    const evidence = {
-      code,
-      reading,
-      notes,
-      status,
-      ending: how,
-      messages,
-      options,
-      trapPlace: this.trapPlace,
-      isOldBash: process.live.knownVersion === "3",
-    };
-    const isPlainSuccess =
-      status === 0 && messages === "" && notes.ofCode.length === 0 && !notes.ofExitTrap && !reading.newShell;
-    return isPlainSuccess
-      ? execution
-      : { ...execution, ...(await explain(evidence, this.scripts, this.preparer.watches)) };
+    const started = this.ahead.take(code, budget) ?? (await this.send(code, budget, request));
+    const firstReply = await this.awaitAndLookAhead(started, budget, request);
+    const reply = await this.finishCode(firstReply, started, budget, request);
+    this.remember(reply, started);
+    const result = describe(this, reply, started, budget, request);
+    correctOldBash(result, reply, started);
+    return this.explain(result, reply, started, budget, request);
   }
 
   /** Runs code of the runner's own, whose lines are in no document. */
@@ -127,14 +90,14 @@ export class Shell {
     const process = await this.start();
     const capture = new Capture(budget, request.isShown ?? false);
     const { options = [], mergesStreams } = request;
-    const flags = { isOwn: true, usesTraps: this.secretNames.length > 0 };
+    const driverFlags = { isOwn: true, usesTraps: this.secretNames.length > 0 };
     const file = this.machine.write("own", script);
     const terminalUser = request.isShown ? this.terminalUser : undefined;
     const reply = await process.send(
-      { file, options, flags, mergesStreams, holdsStreams: false, terminalUser },
+      { file, options, driverFlags, mergesStreams, holdsStreams: false, terminalUser },
       capture,
     );
-    const { execution, messages } = this.describe(reply, capture, budget, request);
+    const { execution, messages } = describe(this, reply, { capture }, budget, request);
     return reply.status === 0 ? execution : { ...execution, where: this.scripts.blamedIn(messages) };
   }
 
@@ -143,7 +106,7 @@ export class Shell {
     if (this.isFresh) return "";
     const { stdout } = await this.ask('command export -p; command printf "\\0%s" "$PWD"', budget);
     const [exports, folder = "."] = stdout.split("\0");
-    // The new process keeps its own mark.
+    // MDRUN_OWNER tells whose processes to end, so the new shell must keep its own value.
     return `__mdrun_mark=$MDRUN_OWNER\n${exports}\nMDRUN_OWNER=$__mdrun_mark\ncd -- ${shellQuote(folder)}\n`;
   }
 
@@ -156,10 +119,10 @@ export class Shell {
   /** Prepares code that runs outside `run`, such as a service's, so that its secrets are seen. */
   async withSecretsWatched(code: readonly Line[]): Promise<readonly Line[]> {
     if (this.secretNames.length === 0) return code;
-    return (await this.preparer.read(code, this.process?.live, false)).code;
+    return (await this.preparer.analyse(code, this.process?.live, false)).code;
   }
 
-  /** Makes whole lines of raw output read as the document's own. */
+  /** Removes the driver's and the watches' text from whole lines of output, and names the document's lines in them. */
   tidy(text: string): string {
     return this.scripts.translate(withoutDriver(withoutWatches(text), this.dialect), false);
   }
@@ -169,10 +132,10 @@ export class Shell {
     await this.process?.live.endTree(pid);
   }
 
-  /** Looks at the services, and runs the document's EXIT trap. */
+  /** Checks that no service has failed, and runs the document's EXIT trap. */
   async finish(budget: Budget): Promise<LateRemark[]> {
     await this.ahead.stop();
-    const { process, trapPlace: where } = this;
+    const { process, exitTrapLines: where } = this;
     if (!process?.live.isAlive) return [];
     const hasExitTrap = process.hasExitTrap;
     const remarks: LateRemark[] = [];
@@ -180,9 +143,9 @@ export class Shell {
     if (!hasExitTrap) return remarks;
 
     const notes = new Notes();
-    const flags = { usesTraps: true, closesStreams: true };
+    const driverFlags = { usesTraps: true, closesStreams: true };
     const holdsStreams = this.dialect === "bash";
-    const { status } = await process.send({ options: [], flags, holdsStreams }, new Capture(budget), notes);
+    const { status } = await process.send({ options: [], driverFlags, holdsStreams }, new Capture(budget), notes);
     if (budget.reason) return [...remarks, { message: "this EXIT trap did not end in time", where, isFailure: false }];
     if (status !== 0)
       return [...remarks, { message: `this EXIT trap exited with status ${status}`, where, isFailure: true }];
@@ -190,30 +153,81 @@ export class Shell {
   }
 
   async close(): Promise<void> {
-    for (const process of this.started) process.letGo();
+    for (const process of this.started) process.closeHeldStreams();
     for (const service of this.services.splice(0)) service.release();
     await Promise.all(this.started.splice(0).map(({ live }) => live.close()));
     this.process = undefined;
   }
 
-  private async startNow(code: readonly Line[], budget: Budget, request: ShellRequest): Promise<Started> {
+  private async send(code: readonly Line[], budget: Budget, request: ShellRequest): Promise<Started> {
     const process = await this.start();
     const prepared = await this.preparer.prepare(code, request, process.live);
-    prepared.sending.terminalUser = this.terminalUser;
+    prepared.order.terminalUser = this.terminalUser;
     return this.begin(prepared, process, new Capture(budget));
   }
 
+  /** Prepares the next code while this runs, and starts it at the reply, so that bash works while the runner checks. */
+  private async awaitAndLookAhead(started: Started, budget: Budget, request: ShellRequest): Promise<Reply> {
+    const { process } = started;
+    const next = request.next && (await this.prepareNext(request.next, started));
+    const reply = await started.reply;
+    if (next && mayGoAhead(reply, process, budget, next))
+      await this.ahead.start((capture) => this.begin(next, process, capture));
+    return reply;
+  }
+
   private async prepareNext({ code, request }: NonNullable<ShellRequest["next"]>, { block, process }: Started) {
-    // Its order would hold the PIPESTATUS that is yet to come.
+    // Do not start early: this command reads the previous one's PIPESTATUS.
     if (request.continues && block.readsPipeStatus) return undefined;
     return allowsAhead(this) ? this.preparer.prepare(code, request, process.live).catch(leaveToItsTurn) : undefined;
   }
 
+  /** Runs what a script would have run and the driver has not: the rest after a dropped statement, and the EXIT trap. */
+  private async finishCode(first: Reply, started: Started, budget: Budget, request: ShellRequest): Promise<Reply> {
+    const { process, order, capture, notes } = started;
+    const send = (changes: Partial<OrderPlan>) => process.send({ ...order, ...changes }, capture, notes);
+    const isDropped = outcomeOf(first).endedBy === "dropped";
+    const reply = isDropped ? await goOnAfterDrop(this.scripts, this.history, started, send) : first;
+    // bash's driver runs the trap by itself. Those of sh and zsh need an order for it.
+    const { hasPendingExitTrap, endedBy } = outcomeOf(reply);
+    if (!hasPendingExitTrap || !(request.endsLikeScript || endedBy) || budget.reason) return reply;
+    return send({ file: undefined, status: reply.status, options: [], driverFlags: {} });
+  }
+
+  /** Keeps what is needed later: where the code ended, its PIPESTATUS, and where it set the EXIT trap. */
+  private remember(reply: Reply, { block, notes }: Started): void {
+    const { status } = reply;
+    const { endedAt } = outcomeOf(reply);
+    if (endedAt) notes.add(`ended ${status} ${endedAt}`);
+    block.pipe = notes.pipe && { statuses: notes.pipe, status };
+    const trapNote = notes.ofCode.findLast((note) => note.kind === "trap");
+    if (trapNote?.kind === "trap") this.exitTrapLines = this.scripts.locate(trapNote.places);
+  }
+
+  /** Adds the line that failed, and the failures that errexit passed over. */
+  private async explain(
+    { execution, messages }: Result,
+    reply: Reply,
+    { code, analysis, notes, process }: Started,
+    budget: Budget,
+    { options = [] }: ShellRequest,
+  ): Promise<Execution> {
+    const { status } = reply;
+    const hasNotes = notes.ofCode.length > 0 || notes.ofExitTrap !== undefined;
+    if (status === 0 && messages === "" && !hasNotes && !analysis.newShell) return execution;
+    const endedBy =
+      outcomeOf(reply).endedBy ?? budget.reason ?? (reply.ending && "killed") ?? (execution.error && "signal");
+    const { exitTrapLines } = this;
+    const isOldBash = process.live.knownVersion === "3";
+    const evidence = { code, analysis, notes, status, endedBy, messages, options, exitTrapLines, isOldBash };
+    return { ...execution, ...(await explain(evidence, this.scripts, this.preparer.watches)) };
+  }
+
   private async begin(prepared: Prepared, process: ShellProcess, capture: Capture): Promise<Started> {
-    const [notes, { copies }] = [new Notes(), process];
-    const { reply } = await process.begin(prepared.sending, capture, notes);
+    const [notes, { takeovers }] = [new Notes(), process];
+    const { reply } = await process.begin(prepared.order, capture, notes);
     this.history.push(prepared.code);
-    return { ...prepared, process, copies, capture, notes, reply };
+    return { ...prepared, process, takeovers, capture, notes, reply };
   }
 
   private async start(): Promise<ShellProcess> {
@@ -223,36 +237,16 @@ export class Shell {
     this.started.push(this.process);
     return this.process;
   }
-
-  /** `copies` is given where the output may hold a trace. */
-  private describe(reply: Reply, capture: Capture, budget: Budget, request: ShellRequest, copies?: number) {
-    const { status, fields, ending } = reply;
-    const { dialect: shell } = this;
-    const tidy = (output: string) => {
-      const text = withoutDriver(withoutWatches(output), shell);
-      return copies === undefined || shell === "zsh" ? text : asOwnTrace(text, shell === "sh" ? 1 : 2 + 2 * copies);
-    };
-    const printed = capture.take();
-    const [stdout, stderr] = [tidy(printed.stdout), tidy(printed.stderr)];
-    const sent = fields.ending?.startsWith("SIG") ? fields.ending : fields.signal || undefined;
-    const signal = budget.reason ? undefined : (ending?.signal ?? sent);
-    const execution: Execution = {
-      status,
-      stdout: this.scripts.translate(stdout, request.asTerminal ?? false, shell),
-      stderr: this.scripts.translate(stderr, request.asTerminal ?? false, shell),
-      where: [],
-      error: reply.error ?? (signal && `the step's shell was sent ${signal}; do not signal $$ or process group 0`),
-      stopped: budget.reason,
-      warning:
-        ending &&
-        "the shell ended here, so later steps start in a new one, without the earlier variables and functions",
-    };
-    return { execution, messages: request.mergesStreams ? stdout : stderr };
-  }
 }
 
-/** The code before must be over and done with, and must not have emptied the temporary folder. */
-function mayGoAhead({ status, fields, ending }: Reply, process: ShellProcess, budget: Budget, next: Prepared): boolean {
-  const isOver = status === 0 && !ending && !fields.ending && !budget.reason && !process.isOutputOpen;
-  return isOver && existsSync(next.sending.file ?? "");
+/** The previous code must have passed and closed its output. It may also have deleted the next code's file. */
+function mayGoAhead(reply: Reply, process: ShellProcess, budget: Budget, next: Prepared): boolean {
+  const hasPassed = reply.status === 0 && !reply.ending && !outcomeOf(reply).endedBy && !budget.reason;
+  return hasPassed && !process.isOutputOpen && existsSync(next.order.file ?? "");
+}
+
+/** After an unset variable or a bad substitution, bash 3.2 gives the status of the command before, which may be 0. */
+function correctOldBash({ execution, messages }: Result, reply: Reply, { process, notes }: Started): void {
+  const isFatal = outcomeOf(reply).endedBy === "fatal" && UNSET.test(messages.slice(-200));
+  if (isFatal && process.live.knownVersion === "3" && !notes.ofExitTrap) execution.status = 1;
 }

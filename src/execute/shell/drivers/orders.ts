@@ -16,16 +16,16 @@ export interface Order {
   streams?: { terminal: string } | { stdout: string; stderr?: string };
   /** The streams are opened for the whole shell, so that they outlast the file: for an EXIT trap, or a next command. */
   holdsStreams: boolean;
-  /** What the last command left in PIPESTATUS and `$?`, if this one is to see it, and whether it names the first. */
+  /** The previous command's PIPESTATUS and `$?`, to be restored. `isNamed`: this command's text has PIPESTATUS. */
   pipe?: { statuses: number[]; status: number; isNamed: boolean };
-  flags: Partial<Record<keyof typeof FLAGS, boolean>>;
+  driverFlags: Partial<Record<keyof typeof FLAGS, boolean>>;
 }
 
 /** The letters that the drivers know. */
 const FLAGS = {
   /** Goes on from the last command, as in a terminal. */
   continues: "c",
-  /** The runner's own code, which leaves no trace for the next command to go on from. */
+  /** The runner's own code, which must not change the `$?`, `$_` or options that the next command sees. */
   isOwn: "o",
   usesTraps: "t",
   /** An EXIT trap that it sets runs when it ends. */
@@ -33,14 +33,14 @@ const FLAGS = {
   closesStreams: "z",
   closesFiles: "f",
   /** A later command reads the `$_` or PIPESTATUS that this one leaves. */
-  isRemembered: "r",
+  savesLastCommand: "r",
   readsPipeStatus: "p",
   /** The document itself has asked for these options, which the runner also turns on. */
   errtrace: "E",
   functrace: "T",
 };
 
-/** Words the orders for one shell process. */
+/** Writes orders as the shell code that one process reads from its control pipe. */
 export class Orders {
   private readonly known = new Map<string, string>();
 
@@ -50,7 +50,7 @@ export class Orders {
    * bash reads a pipe one byte at a time. So an order's text, which seldom differs from an earlier one's, is kept in a
    * variable, and little more than the file's name is sent.
    */
-  word(order: Order): string {
+  format(order: Order): string {
     if (this.dialect === "sh") return forSh(order);
     if (this.dialect === "zsh") return forZsh(order);
     const text = forBash(order);
@@ -62,8 +62,8 @@ export class Orders {
 }
 
 function forBash(order: Order): string {
-  const { file, streams, holdsStreams, flags, status = 0 } = order;
-  const start = `__mdrun_begin ${settings(order)}${flags.continues ? `; ${resumption(order)}` : ""}`;
+  const { file, streams, holdsStreams, driverFlags, status = 0 } = order;
+  const start = `__mdrun_begin ${settings(order)}${driverFlags.continues ? `; ${restoreLastCommand(order)}` : ""}`;
   if (!holdsStreams) return `${start}; \\. "$__mdrun_file" ${redirections(order)}; __mdrun_end`;
   // The status pipe is kept on a descriptor, in case the step removes its path.
   const open = streams ? `\\exec 253>&1 ${redirections(order)}; ` : "";
@@ -74,7 +74,7 @@ function forBash(order: Order): string {
 }
 
 /** Gives `$?`, `$_` and PIPESTATUS their values. A failure before `&&` sets off neither errexit nor ERR. */
-function resumption({ pipe }: Order): string {
+function restoreLastCommand({ pipe }: Order): string {
   const withoutPipe = '__mdrun_resume "$__mdrun_word" && \\: "$__mdrun_word"';
   if (!pipe) return withoutPipe;
   const { statuses, status, isNamed } = pipe;
@@ -99,18 +99,19 @@ function forSh(order: Order): string {
 
 /** An interrupt abandons the first line. Only at the top level are the EXIT trap and xtrace to be had. */
 function forZsh(order: Order): string {
-  const { file, flags, status = 0 } = order;
+  const { file, driverFlags, status = 0 } = order;
   const run = file ? `\\builtin . ${shellQuote(file)}` : `__mdrun_clean_up ${status}`;
   const start = `__mdrun_begin ${settings(order)}; \\builtin setopt "\${__mdrun_wanted[@]}"; __mdrun_resume && \\:`;
   const listing = shellQuote(`${file}.traps`);
   const takeTrap = `\\builtin trap >|${listing}; __mdrun_take_trap ${listing} && \\builtin trap - EXIT; `;
   const end = `__mdrun_code=$?; __mdrun_keep_options; [[ ! -o xtrace ]] || __mdrun_had+=" xtrace"; \\builtin unsetopt xtrace`;
-  return `${start}; ${run} ${redirections(order)}\n${end}; ${file && flags.usesTraps ? takeTrap : ""}__mdrun_end`;
+  return `${start}; ${run} ${redirections(order)}\n${end}; ${file && driverFlags.usesTraps ? takeTrap : ""}__mdrun_end`;
 }
 
-function settings({ flags, options }: Order): string {
+function settings({ driverFlags, options }: Order): string {
   let letters = "-";
-  for (const name in flags) if (flags[name as keyof typeof FLAGS]) letters += FLAGS[name as keyof typeof FLAGS];
+  for (const name in driverFlags)
+    if (driverFlags[name as keyof typeof FLAGS]) letters += FLAGS[name as keyof typeof FLAGS];
   return [letters, ...options].join(" -o ");
 }
 

@@ -69,7 +69,7 @@ function isAsking(command: Command): boolean {
   return args.some((word) => ASKING.test(word) || own?.test(word)) || hidesErrors(command);
 }
 
-/** Who throws a command's complaint away expects it to fail at times. */
+/** An author who sends a command's errors to /dev/null expects that it may fail. */
 function hidesErrors({ redirects }: Command): boolean {
   const nulled = new Set<number>();
   for (const one of redirects) {

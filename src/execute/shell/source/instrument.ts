@@ -2,8 +2,8 @@ import type { Command, ParsedScript, SyntaxNode } from "unbash";
 import { textOf, type Line } from "../../../model/document.js";
 import { commandsIn, descendants, errorsAmong, parseShell, rowAt, wordsOf } from "../../../parse/shell/syntax.js";
 import { childrenOf, opensShell, optionsSetBy, programOf } from "./commands.js";
-import { passedOverIn, type Spot } from "./passed-over.js";
-import type { Reading, ReadingContext, Watch } from "./reading.js";
+import { passedOverIn, type WatchSite } from "./passed-over.js";
+import type { Analysis, AnalysisContext, Watch } from "./analysis.js";
 
 interface Edit {
   from: number;
@@ -15,7 +15,7 @@ interface Edit {
  * Puts watches into code. Each stays on its line, runs in a subshell so that `$_` and traps are left alone, and keeps
  * the status. Where the driver's variables are unset, as in a function that was exported, each does nothing.
  */
-export function instrument(code: readonly Line[], context: ReadingContext): Reading {
+export function instrument(code: readonly Line[], context: AnalysisContext): Analysis {
   const text = textOf(code);
   const script = parseShell(text);
   const nodes = ownNodes(script);
@@ -34,9 +34,9 @@ export function instrument(code: readonly Line[], context: ReadingContext): Read
   // What the parser misreads must reach bash as it is.
   if (errorsAmong(descendants(script)).length > 0) return { ...facts, code };
 
-  const watches = new Map<Spot, Watch>();
-  const register = (spot: Spot) => {
-    const { kind, node, isQuiet, follows } = spot;
+  const watches = new Map<WatchSite, Watch>();
+  const register = (site: WatchSite) => {
+    const { kind, node, isQuiet, follows } = site;
     const watch = {
       kind,
       isQuiet,
@@ -44,12 +44,12 @@ export function instrument(code: readonly Line[], context: ReadingContext): Read
       text: text.slice(node.pos, node.end),
       follows: follows && watches.get(follows),
     };
-    watches.set(spot, watch);
+    watches.set(site, watch);
     return context.register(watch);
   };
-  const spots = context.watchesFailures ? passedOverIn(script, text, context.isOldBash) : [];
+  const sites = context.watchesFailures ? passedOverIn(script, text, context.isOldBash) : [];
   const edits = [
-    ...spots.map((spot) => ({ from: spot.end, text: watchText(spot.kind, register(spot)) })),
+    ...sites.map((site) => ({ from: site.end, text: watchText(site.kind, register(site)) })),
     ...(context.shell === "bash" ? [...execEdits(commands, script, register), ...returnEdits(script)] : []),
     ...secretEdits(nodes, text, context),
   ];
@@ -57,7 +57,7 @@ export function instrument(code: readonly Line[], context: ReadingContext): Read
   return { ...facts, code: code.map((line, row) => ({ ...line, text: texts[row] ?? "" })) };
 }
 
-/** All but those in backquotes with escapes, whose positions are in another text. */
+/** Leaves out backquotes that hold escapes: the parser unescapes those, so their positions do not fit this text. */
 function ownNodes(node: SyntaxNode): SyntaxNode[] {
   return node.type === "Script" && node.source !== undefined ? [] : [node, ...childrenOf(node).flatMap(ownNodes)];
 }
@@ -77,7 +77,7 @@ function movesStreams(command: Command): boolean {
 }
 
 /** `exec PROGRAM` would replace the shell. */
-function execEdits(commands: Command[], script: ParsedScript, register: (spot: Spot) => number): Edit[] {
+function execEdits(commands: Command[], script: ParsedScript, register: (site: WatchSite) => number): Edit[] {
   const last = commandsIn(script).at(-1);
   return commands.flatMap((node) => {
     const { name, args } = node;
@@ -96,7 +96,7 @@ function returnEdits(node: SyntaxNode): Edit[] {
 }
 
 /** No trap sees a value that is given to one command alone, and sh has no trap that sees any. */
-function secretEdits(nodes: SyntaxNode[], text: string, { secrets, shell }: ReadingContext): Edit[] {
+function secretEdits(nodes: SyntaxNode[], text: string, { secrets, shell }: AnalysisContext): Edit[] {
   const tell = '"${__mdrun_tell-:}"';
   const isNamed = (word: string) => secrets.some((name) => word === name || word.startsWith(`${name}=`));
   return nodes.flatMap((node): Edit[] => {

@@ -64,8 +64,8 @@ export function lineOfCommand(code: readonly Line[], row: number, command: strin
   return found && code[rowsOf(found)[0]];
 }
 
-/** `told` is BASH_COMMAND, which bash has spaced anew and the driver may have cut. */
-function isSame(written: string, told: string): boolean {
+/** `reported` is BASH_COMMAND: bash changes its spacing, and the driver cuts a long one short. */
+function isSame(written: string, reported: string): boolean {
   const bare = (words: string) => words.replace(/\\\n|\s|1(?=>)/g, "");
-  return told.length > 190 ? bare(written).startsWith(bare(told)) : bare(written) === bare(told);
+  return reported.length > 190 ? bare(written).startsWith(bare(reported)) : bare(written) === bare(reported);
 }

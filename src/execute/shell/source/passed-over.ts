@@ -1,27 +1,27 @@
 import type { AndOr, Command, ParsedScript, Statement, SyntaxNode } from "unbash";
 import { descendants } from "../../../parse/shell/syntax.js";
 import { childrenOf, isNegated, isTest, leaves, programOf } from "./commands.js";
-import type { Watch } from "./reading.js";
+import type { Watch } from "./analysis.js";
 
-/** Where a watch goes. */
-export interface Spot {
+/** A command to watch, and the position after it at which the watch is inserted. */
+export interface WatchSite {
   kind: Watch["kind"];
   node: SyntaxNode;
   end: number;
   isQuiet?: boolean;
-  follows?: Spot;
+  follows?: WatchSite;
 }
 
-/** What becomes of a statement's status: nothing, or it is the block's, or code of the document gets to look at it. */
-type Fate = "lost" | "result" | "seen";
+/** A statement's status is `lost`, becomes the block's `result`, or is `seen` by the document's own code. */
+type StatusUse = "lost" | "result" | "seen";
 
 const DECLARES = /^(?:export|local|declare|typeset|readonly)$/;
 
 /** The places where a command may fail without errexit ending the code. */
-export function passedOverIn(script: ParsedScript, text: string, isOldBash: boolean): Spot[] {
-  const spots: Spot[] = [];
+export function passedOverIn(script: ParsedScript, text: string, isOldBash: boolean): WatchSite[] {
+  const sites: WatchSite[] = [];
 
-  const visitList = (statements: readonly Statement[], last: Fate) => {
+  const visitList = (statements: readonly Statement[], last: StatusUse) => {
     for (const [index, { command, background }] of statements.entries()) {
       const next = statements[index + 1];
       const isRead = next && text.slice(next.pos, next.end).includes("$?");
@@ -31,68 +31,68 @@ export function passedOverIn(script: ParsedScript, text: string, isOldBash: bool
     }
   };
 
-  const visitStatement = (node: SyntaxNode, fate: Fate) => {
-    if (fate !== "seen" && node.type === "AndOr") spots.push(...inAndList(node, fate, text));
-    if (fate === "lost" && endsOnItsLine(node)) {
-      if (isNegated(node)) spots.push({ kind: "negation", node, end: node.end });
-      else if (isOldBash && isUncheckedByOldBash(node)) spots.push({ kind: "unchecked", node, end: node.end });
+  const visitStatement = (node: SyntaxNode, use: StatusUse) => {
+    if (use !== "seen" && node.type === "AndOr") sites.push(...inAndList(node, use, text));
+    if (use === "lost" && endsOnItsLine(node)) {
+      if (isNegated(node)) sites.push({ kind: "negation", node, end: node.end });
+      else if (isOldBash && isUncheckedByOldBash(node)) sites.push({ kind: "unchecked", node, end: node.end });
     }
-    visit(node, fate);
+    visit(node, use);
   };
 
-  const visit = (node: SyntaxNode, fate: Fate): void => {
+  const visit = (node: SyntaxNode, use: StatusUse): void => {
     switch (node.type) {
       case "AndOr":
         // All but the last command are conditions.
-        return node.commands.slice(-1).forEach((last) => visit(last, fate));
+        return node.commands.slice(-1).forEach((last) => visit(last, use));
       case "Pipeline":
         return isNegated(node) ? undefined : node.commands.forEach((one) => visit(one, "seen"));
       case "If":
-        for (const body of [node.then, ...node.elif.map(({ then }) => then), node.else]) if (body) visit(body, fate);
+        for (const body of [node.then, ...node.elif.map(({ then }) => then), node.else]) if (body) visit(body, use);
         return;
       case "For":
       case "ArithmeticFor":
       case "While":
       case "Select":
-        return visit(node.body, fate === "result" ? "lost" : fate);
+        return visit(node.body, use === "result" ? "lost" : use);
       case "Function":
       case "Subshell":
         return visit(node.body, "seen");
       case "CompoundList":
-        return visitList(node.commands, fate);
+        return visitList(node.commands, use);
       case "Command":
-        return void spots.push(...inDeclaration(node));
+        return void sites.push(...inDeclaration(node));
       case "BraceGroup":
       case "Redirected":
       case "Case":
       case "CaseItem":
-        return childrenOf(node).forEach((child) => visit(child, fate));
+        return childrenOf(node).forEach((child) => visit(child, use));
       default:
     }
   };
 
   visitList(script.commands, "result");
-  return spots;
+  return sites;
 }
 
 /** In the block's last statement tests are watched too, since the one that fails is the line to name. */
-function inAndList({ commands, operators }: AndOr, fate: Fate, text: string): Spot[] {
+function inAndList({ commands, operators }: AndOr, use: StatusUse, text: string): WatchSite[] {
   if (operators.includes("||")) return [];
   const isCondition = commands.slice(-1).some(leaves);
-  const spots: Spot[] = [];
+  const sites: WatchSite[] = [];
   for (const node of commands.slice(0, -1)) {
     if (!/^(?:\s|\\\n)*&&/.test(text.slice(node.end, node.end + 200))) break;
-    spots.push({ kind: "and", node, end: node.end, isQuiet: isCondition || isTest(node), follows: spots.at(-1) });
+    sites.push({ kind: "and", node, end: node.end, isQuiet: isCondition || isTest(node), follows: sites.at(-1) });
   }
-  return fate === "result" ? spots : spots.slice(0, spots.findLastIndex(({ isQuiet }) => !isQuiet) + 1);
+  return use === "result" ? sites : sites.slice(0, sites.findLastIndex(({ isQuiet }) => !isQuiet) + 1);
 }
 
 /** `export X=$(failing)` has the status of `export`. */
-function inDeclaration(command: Command): Spot[] {
+function inDeclaration(command: Command): WatchSite[] {
   if (!DECLARES.test(programOf(command))) return [];
   const substitutions = (node: SyntaxNode): SyntaxNode[] =>
     node.type === "CommandExpansion" ? [node] : childrenOf(node).flatMap(substitutions);
-  return command.args.flatMap(substitutions).flatMap((found): Spot[] => {
+  return command.args.flatMap(substitutions).flatMap((found): WatchSite[] => {
     const script = found.type === "CommandExpansion" ? found.script : undefined;
     const last = script?.source === undefined ? script?.commands.at(-1) : undefined;
     if (!last || last.background || !endsOnItsLine(last)) return [];
