@@ -14,7 +14,7 @@ import type { LiveProcess, Reply } from "../process/live-process.js";
 import { Keyboard } from "./keyboard.js";
 import { END_OF_INPUT } from "./keys.js";
 import { isReplPrompt, patienceBeforeFailing, patienceFor, type Sight } from "./patience.js";
-import { Screen } from "./screen.js";
+import { Screen } from "./screen/screen.js";
 import { Terminal, type Modes } from "./terminal.js";
 import { Transcript } from "./transcript.js";
 import { chooseTyping, keyOf, type Typing } from "./typist.js";

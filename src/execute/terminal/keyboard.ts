@@ -2,7 +2,7 @@ import { shorten } from "../../model/text.js";
 import type { SecretWatch } from "../execution.js";
 import type { TerminalDevice } from "../machine.js";
 import { asApplicationKey, INTERRUPT, type Stroke } from "./keys.js";
-import type { Screen } from "./screen.js";
+import type { Screen } from "./screen/screen.js";
 import type { Modes } from "./terminal.js";
 import type { Typing } from "./typist.js";
 

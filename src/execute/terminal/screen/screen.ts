@@ -1,5 +1,6 @@
 import xterm, { type IBuffer, type IMarker, type Terminal as Emulator } from "@xterm/headless";
-import type { ScreenSize } from "../../model/document.js";
+import type { ScreenSize } from "../../../model/document.js";
+import { Queries, WINDOW_QUERIES } from "./queries.js";
 
 /** The emulator takes a kilobyte for a row, so rows that have scrolled away are kept as text. */
 const [MOST_ROWS_ABOVE, CHUNK] = [200, 4096];
@@ -10,6 +11,7 @@ const CURSOR_MODE = 25;
 export class Screen {
   isCursorHidden = false;
   private readonly emulator: Emulator;
+  private readonly queries: Queries;
   private above: string[] = [];
   /** On the last row that `above` has. It moves as the emulator drops old rows. */
   private lastKept?: IMarker;
@@ -19,8 +21,9 @@ export class Screen {
   /** `reply` gets the terminal's answers to a program's questions, such as where the cursor is. */
   constructor({ columns, rows }: ScreenSize, reply: (text: string) => void) {
     const options = { cols: columns, rows, scrollback: SCROLLBACK, allowProposedApi: true, logLevel: "off" } as const;
-    const { parser } = (this.emulator = new xterm.Terminal(options));
+    const { parser } = (this.emulator = new xterm.Terminal({ ...options, windowOptions: WINDOW_QUERIES }));
     this.emulator.onData(reply);
+    this.queries = new Queries(this.emulator, reply);
     for (const final of ["h", "l"])
       parser.registerCsiHandler({ prefix: "?", final }, (modes) => {
         if (modes.includes(CURSOR_MODE)) this.isCursorHidden = final === "l";
@@ -69,6 +72,7 @@ export class Screen {
   private async draw(): Promise<void> {
     do {
       const bytes = Buffer.concat(this.queue.splice(0, 64));
+      this.queries.look(bytes);
       await new Promise<void>((resolve) => {
         for (let at = 0; at < bytes.length; at += CHUNK)
           this.emulator.write(bytes.subarray(at, at + CHUNK), () => this.keepScrolledRows());
