@@ -46,11 +46,12 @@ export async function explain(evidence: Evidence, scripts: Scripts, watches: rea
   );
   const placeOf = (note: Note) =>
     note.kind === "at" ? [watches[note.id]?.line ?? []].flat() : scripts.locate(note.places);
+  const where = status === 0 ? [] : await whereFailed(evidence, cause, cause ? placeOf(cause) : [], scripts);
   return {
-    where: status === 0 ? [] : await whereFailed(evidence, cause, cause ? placeOf(cause) : [], scripts),
+    where,
     firstFailure: first && { status: first.status || 1, where: placeOf(first) },
     passedOver: passedOver.length > 0 ? onePerLine(passedOver) : undefined,
-    hint: status === 0 ? undefined : hintFor(evidence, cause),
+    hint: status === 0 ? undefined : (hintFor(evidence, cause) ?? newShellBefore(where, analysis)),
   };
 }
 
@@ -144,6 +145,11 @@ function describe({ kind, text }: Watch, { status }: WatchNote): string {
 function newShell({ line, text }: NonNullable<Analysis["newShell"]>): Remark {
   const message = `\`${text}\` got no input and ended at once, so the lines after it did not run in that shell; give them to it as a heredoc, or remove it`;
   return { message, where: [line] };
+}
+
+/** A line that was written for the new shell may fail in the old one. */
+function newShellBefore(where: Line[], { newShell: opener }: Analysis): string | undefined {
+  return opener && opener.line.line < (where.at(-1)?.line ?? 0) ? newShell(opener).message : undefined;
 }
 
 function droppedCommands(evidence: Evidence, scripts: Scripts): Remark[] {

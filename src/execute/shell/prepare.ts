@@ -1,11 +1,12 @@
 import { textOf, type Line } from "../../model/document.js";
+import type { TerminalUser } from "../process/attend.js";
 import type { LiveProcess } from "../process/live-process.js";
 import type { Scripts } from "../scripts.js";
 import { BlockState } from "./block.js";
 import type { Dialect } from "./drivers/orders.js";
 import type { OrderPlan } from "./process.js";
 import { analyse, dependsOnVersion } from "./source/analyse.js";
-import type { Analysis, Watch } from "./source/analysis.js";
+import type { Analysis, AnalysisContext, Watch } from "./source/analysis.js";
 
 export interface ShellRequest {
   /** Long names of `set` options. */
@@ -52,21 +53,29 @@ export class Preparer {
     private readonly secretNames: string[],
   ) {}
 
-  async prepare(code: readonly Line[], request: ShellRequest, live: LiveProcess): Promise<Prepared> {
+  async prepare(
+    code: readonly Line[],
+    request: ShellRequest,
+    live: LiveProcess,
+    terminalUser?: TerminalUser,
+  ): Promise<Prepared> {
     if (!request.continues)
       this.block = new BlockState(request.endsLikeScript ? [{ code }] : (request.block ?? [{ code }]));
     const { block } = this;
-    const analysis = await this.analyse(code, live);
+    const analysis = await this.analyse(code, live, {
+      // A watch would change PIPESTATUS.
+      watchesFailures: !block.readsPipeStatus,
+      hasMoreCommands: !block.endsWith(code),
+      hasTerminal: terminalUser !== undefined,
+    });
     const order = this.planOrder(code, analysis, request);
+    order.terminalUser = terminalUser;
     return { code, block, analysis, order, isTracing: order.options.includes("xtrace") || block.sets.has("xtrace") };
   }
 
-  /** By default, a block that reads PIPESTATUS gets no watches for failures, as they would change it. */
-  async analyse(
-    code: readonly Line[],
-    live?: LiveProcess,
-    watchesFailures = !this.block.readsPipeStatus,
-  ): Promise<Analysis> {
+  /** Without `wanted`, it only has secrets reported. */
+  async analyse(code: readonly Line[], live?: LiveProcess, wanted: Partial<AnalysisContext> = {}): Promise<Analysis> {
+    const { watchesFailures = false, hasMoreCommands = false, hasTerminal = false } = wanted;
     const { dialect: shell } = this;
     // The parser does not know zsh's syntax.
     if (shell === "zsh") return { code };
@@ -75,6 +84,8 @@ export class Preparer {
     return analyse(code, {
       register: (watch) => this.watches.push(watch) - 1,
       watchesFailures,
+      hasMoreCommands,
+      hasTerminal,
       isOldBash: live?.knownVersion === "3",
       shell,
       secrets: this.secretNames,

@@ -119,7 +119,7 @@ export class Shell {
   /** Prepares code that runs outside `run`, such as a service's, so that its secrets are seen. */
   async withSecretsWatched(code: readonly Line[]): Promise<readonly Line[]> {
     if (this.secretNames.length === 0) return code;
-    return (await this.preparer.analyse(code, this.process?.live, false)).code;
+    return (await this.preparer.analyse(code, this.process?.live)).code;
   }
 
   /** Removes the driver's and the watches' text from whole lines of output, and names the document's lines in them. */
@@ -161,8 +161,7 @@ export class Shell {
 
   private async send(code: readonly Line[], budget: Budget, request: ShellRequest): Promise<Started> {
     const process = await this.start();
-    const prepared = await this.preparer.prepare(code, request, process.live);
-    prepared.order.terminalUser = this.terminalUser;
+    const prepared = await this.preparer.prepare(code, request, process.live, this.terminalUser);
     return this.begin(prepared, process, new Capture(budget));
   }
 

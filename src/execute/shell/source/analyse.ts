@@ -2,10 +2,11 @@
 
 import { textOf, type Line } from "../../../model/document.js";
 import type { Analysis, AnalysisContext } from "./analysis.js";
+import { MAY_OPEN_SHELL } from "./new-shell.js";
 
 // Quick tests with no false negatives. A match may be in quoted text, which the parser then sorts out.
 const MAY_NEED_PARSER = /\b(?:exec|set|return)\b|>\(|\b(?:export|local|declare|typeset|readonly)\b.*(?:\$\(|`)/s;
-const MAY_PASS_OVER = /&&|!\s|\b(?:ba|z)?sh\b|SHELL/;
+const MAY_PASS_OVER = /&&|!\s/;
 const MAY_GO_UNCHECKED = /\[\[|\(\(/;
 
 /** Whether `analyse` will ask `isOldBash`, which is known only once the shell has answered. */
@@ -19,7 +20,13 @@ export async function analyse(code: readonly Line[], context: AnalysisContext): 
     context.watchesFailures &&
     hasSeveralCommands(text) &&
     (MAY_PASS_OVER.test(text) || (context.isOldBash && MAY_GO_UNCHECKED.test(text)));
-  if (!mayPassOver && !MAY_NEED_PARSER.test(text) && !context.secrets.some((name) => text.includes(name)))
+  const mayOpenShell = (context.hasMoreCommands || hasSeveralCommands(text)) && MAY_OPEN_SHELL.test(text);
+  if (
+    !mayPassOver &&
+    !mayOpenShell &&
+    !MAY_NEED_PARSER.test(text) &&
+    !context.secrets.some((name) => text.includes(name))
+  )
     return { code };
   return (await import("./instrument.js")).instrument(code, context);
 }

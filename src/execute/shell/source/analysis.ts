@@ -23,7 +23,7 @@ export interface Analysis {
   startsJobs?: boolean;
   /** The options that it turns on with `set`. */
   sets?: ReadonlySet<string>;
-  /** A bare `bash` with more lines after it. */
+  /** A command such as `bash` or `sudo -s`, with more lines after it. */
   newShell?: { line: Line; text: string };
 }
 
@@ -34,6 +34,10 @@ export interface AnalysisContext {
   watchesFailures: boolean;
   /** Its errexit ignores `[[ ]]` and `(( ))`. */
   isOldBash: boolean;
+  /** A transcript goes on after this code. */
+  hasMoreCommands: boolean;
+  /** A new shell would have input. */
+  hasTerminal: boolean;
   shell: "bash" | "sh";
   secrets: readonly string[];
 }

@@ -1,5 +1,6 @@
-import type { Command, SyntaxNode } from "unbash";
+import type { Command, Statement, SyntaxNode } from "unbash";
 import { forEachChild, wordsOf } from "../../../parse/shell/syntax.js";
+import { opensShell } from "./new-shell.js";
 
 /** Programs that people run to get a yes or a no. */
 const TESTS =
@@ -16,7 +17,6 @@ const ASKING_BY_PROGRAM: Record<string, RegExp> = {
   git: /^-q$/,
 };
 const LEAVES = /^(?:break|continue|return|exit)$/;
-const SHELLS = /^(?:(?:\S*\/)?(?:ba|z|da|k|fi)?sh|\$SHELL|\$\{SHELL\b.*\})$/;
 const OPTION_LETTERS: Record<string, string> = {
   e: "errexit",
   u: "nounset",
@@ -92,13 +92,17 @@ export function leaves(node: SyntaxNode): boolean {
   return node.type === "Command" && LEAVES.test(programOf(node));
 }
 
-/** Whether the words start a shell that would take the next lines from a terminal. */
-export function opensShell([program = "", ...args]: string[], { redirects }: Command): boolean {
-  if (program === "-l") return opensShell(args, { redirects } as Command);
-  const hasInput = redirects.some(({ operator }) => operator.startsWith("<"));
-  return (
-    SHELLS.test(program) && !hasInput && args.every((word) => /^(?:-[il]+|--login|--norc|--noprofile)$/.test(word))
-  );
+/** Whether it starts a shell that would take the next lines from a terminal. */
+export function awaitsTyping(command: Command): boolean {
+  return opensShell(wordsOf(command)) && !command.redirects.some(({ operator }) => operator.startsWith("<"));
+}
+
+/** The simple commands that a statement runs unless one fails: itself, or those of an `&&` list before any test. */
+export function surelyRun({ command, background }: Statement): Command[] {
+  if (background || (command.type === "AndOr" && command.operators.includes("||"))) return [];
+  const members = command.type === "AndOr" ? command.commands : [command];
+  const isSure = (_: unknown, at: number) => !members.slice(0, at).some(isTest);
+  return members.filter(isSure).filter((node) => node.type === "Command");
 }
 
 /** The long names of the options that a `set` command turns on. */

@@ -1,7 +1,7 @@
 import type { Command, ParsedScript, SyntaxNode } from "unbash";
 import { textOf, type Line } from "../../../model/document.js";
-import { commandsIn, descendants, errorsAmong, parseShell, rowAt, wordsOf } from "../../../parse/shell/syntax.js";
-import { childrenOf, opensShell, optionsSetBy, programOf } from "./commands.js";
+import { commandsIn, descendants, errorsAmong, parseShell, rowAt } from "../../../parse/shell/syntax.js";
+import { awaitsTyping, childrenOf, optionsSetBy, programOf, surelyRun } from "./commands.js";
 import { passedOverIn, type WatchSite } from "./passed-over.js";
 import type { Analysis, AnalysisContext, Watch } from "./analysis.js";
 
@@ -21,9 +21,8 @@ export function instrument(code: readonly Line[], context: AnalysisContext): Ana
   const nodes = ownNodes(script);
   const commands = nodes.filter((node) => node.type === "Command");
   const lineAt = (position: number) => code[rowAt(text, position)] ?? { text: "", line: 0 };
-  const opener = script.commands.slice(0, -1).find(({ command, background }) => {
-    return !background && command.type === "Command" && opensShell(wordsOf(command), command);
-  });
+  const followed = script.commands.slice(0, context.hasMoreCommands ? undefined : -1).flatMap(surelyRun);
+  const opener = followed.find((command) => awaitsTyping(command) && !context.hasTerminal);
   const facts = {
     movesStreams: commands.some(movesStreams),
     hasLateOutput: nodes.some((node) => node.type === "ProcessSubstitution" && node.operator === ">"),
@@ -76,13 +75,14 @@ function movesStreams(command: Command): boolean {
   return programOf(command) === "exec" && command.redirects.some((one) => isStandard(one) || isCopy(one));
 }
 
-/** `exec PROGRAM` would replace the shell. */
+/** `exec PROGRAM` would replace the shell. In a branch, it is usually meant to leave the rest out. */
 function execEdits(commands: Command[], script: ParsedScript, register: (site: WatchSite) => number): Edit[] {
   const last = commandsIn(script).at(-1);
+  const followed = script.commands.slice(0, -1).flatMap(surelyRun);
   return commands.flatMap((node) => {
     const { name, args } = node;
     if (name?.text !== "exec" || args.length === 0) return [];
-    const isQuiet = node === last || !opensShell(wordsOf(node).slice(1), node);
+    const isQuiet = node === last || !(followed.includes(node) || awaitsTyping(node));
     const id = register({ kind: "exec", node, end: node.end, isQuiet });
     return { from: name.pos, to: name.end, text: `__mdrun_at=${id} "\${__mdrun_exec-exec}"` };
   });
