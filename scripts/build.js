@@ -48,6 +48,8 @@ const lazyEntities = {
 const ESBUILD_CLIENT = "vendor/esbuild/lib/main.js";
 // jq-wasm's package holds its WebAssembly three times.
 const JQ = "vendor/jq/index.cjs";
+// Node itself starts this one, and it imports the user's compiler, which may be an ES module.
+const TYPES_CHILD = "dist/types-child.cjs";
 
 const ownFiles = {
   name: "own",
@@ -92,7 +94,7 @@ async function bundle(entry, outfile, footer = "") {
     mainFields: ["module", "main"],
     external,
     // A script that vm compiles has no import() of its own.
-    supported: { "dynamic-import": false },
+    supported: { "dynamic-import": outfile === TYPES_CHILD },
     // CommonJS has no import.meta. Libraries pass this to createRequire, which takes a path too.
     define: { "import.meta.url": "__filename" },
     minify: true,
@@ -145,6 +147,7 @@ fs.mkdirSync("dist/vendor", { recursive: true });
 const inputs = await Promise.all([
   bundle("src/cli/main.ts", "dist/cli.cjs"),
   bundle("src/index.ts", "dist/library.cjs"),
+  bundle("src/static/types/child.ts", TYPES_CHILD),
   ...["plugin", "suite", "child"].map((part) => bundle(`src/vitest/${part}.ts`, `dist/vitest-${part}.cjs`)),
 ]);
 const vendored = await Promise.all([...lazyUsed].map((name) => bundle(name, `dist/${vendorFile(name)}`, AS_COMMON_JS)));
