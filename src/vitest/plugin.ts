@@ -10,7 +10,7 @@ import { inFolder } from "./in-folder.js";
 import { includeDocuments } from "./include.js";
 import { testModule } from "./module.js";
 import { queuePort } from "./queue.js";
-import { joinRelated } from "./related.js";
+import { relateDocuments } from "./related.js";
 import { checkVersion } from "./version.js";
 import { Watcher } from "./watcher.js";
 
@@ -47,6 +47,7 @@ export function mdrun(options: PluginOptions = {}): Plugin {
     configureVitest(context) {
       const { vitest, project } = context;
       const refreshInclude = includeDocuments(project.config, optionsIn(project.config.root));
+      relateDocuments(project, optionsIn(project.config.root));
       watchers.set(project, new Watcher(vitest, refreshInclude));
       // A document's module rests on more than its text.
       cacheKeyDefinerOf(context)?.(({ id }) => (isDocument(project, id) ? false : undefined));
@@ -58,10 +59,7 @@ export function mdrun(options: PluginOptions = {}): Plugin {
       if (!project || !isDocument(project, id)) return undefined;
       const { root } = project.config;
       const { tests, runsAlone, dependencies } = inFolder(root, () => collect(id, optionsIn(root)));
-      if (dependencies) {
-        watcher?.follow(dependencies);
-        inFolder(root, () => joinRelated(project.vitest, dependencies));
-      }
+      if (dependencies) watcher?.follow(dependencies);
       return testModule(join(__dirname, "vitest-suite.cjs"), tests, {
         path: id,
         root,
@@ -76,7 +74,7 @@ export function mdrun(options: PluginOptions = {}): Plugin {
 
 type CacheKeyDefiner = VitestPluginContext["experimental_defineCacheKeyGenerator"];
 
-/** vitest 5 warns of the older name, and an early 4.0 has no such cache. */
+/** vitest 5 warns of the older name, and those before 4.1 may have no such cache. */
 function cacheKeyDefinerOf(
   context: VitestPluginContext & { defineCacheKeyGenerator?: CacheKeyDefiner },
 ): CacheKeyDefiner | undefined {

@@ -103,7 +103,8 @@ function isUpdating({ expect }: Api): boolean {
   return (snapshotState.snapshotUpdateState ?? snapshotState["_updateSnapshot"]) === "all";
 }
 
-/** vitest reports each part of an AggregateError. */
+/** vitest reports each part of an AggregateError, but before version 4 only its own message. */
 function throwAll(errors: Error[]): void {
-  if (errors.length > 0) throw new AggregateError(errors);
+  if (errors.length > 1) throw new AggregateError(errors, errors.map(({ message }) => message).join("\n"));
+  if (errors[0]) throw errors[0];
 }

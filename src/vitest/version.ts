@@ -3,9 +3,9 @@ import { join } from "node:path";
 import { realPath } from "../files/project-root.js";
 
 /** As in `peerDependencies`, which not every package manager enforces. */
-const OLDEST = "3.1.0";
+const OLDEST = "3.2.0";
 
-/** An older vitest would pass over the plugin's hooks, and be green without having run a document. */
+/** Before 3.1 vitest passes over the plugin's hook, and is green without a document. 3.1 cannot cancel a test. */
 export function checkVersion(root: string): void {
   const version = [process.argv[1] ?? root, join(root, "package.json")].map(vitestSeenFrom).find(Boolean);
   if (!version || version.localeCompare(OLDEST, "en", { numeric: true }) >= 0) return;

@@ -1,11 +1,10 @@
 import fs from "node:fs";
-import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
-import { execa } from "execa";
 import { afterAll, beforeAll, describe, expect, test, vi } from "vitest";
 import { fence, runbook } from "../support/markdown.js";
 import { pack } from "../support/packed.js";
 import { project, ROOT } from "../support/project.js";
+import { sourceRepository } from "../support/source.js";
 import { lacks, lacksEngine, lacksManagers, pathOf } from "../support/tools.js";
 
 vi.setConfig({ testTimeout: 600_000 });
@@ -22,8 +21,6 @@ async function succeeds(p, program, args, options) {
   expect(result.exitCode, `${result.stdout}\n${result.stderr}`).toBe(0);
   return result.stdout;
 }
-
-const IDENTITY = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"];
 
 const MANAGERS = process.env.MDRUN_TEST_MANAGERS;
 
@@ -86,16 +83,8 @@ test("the lock file names no registry", () => {
 });
 
 describe.skipIf(lacks("git"))("from its repository", () => {
-  /** A repository of the files as they now are, committed or not. */
   let source;
-  beforeAll(async () => {
-    source = fs.mkdtempSync(join(tmpdir(), "mdrun-source-"));
-    const files = (await execa("git", ["ls-files", "-zco", "--exclude-standard"], { cwd: ROOT })).stdout.split("\0");
-    for (const file of files.filter((name) => name && fs.existsSync(join(ROOT, name))))
-      fs.cpSync(join(ROOT, file), join(source, file));
-    for (const args of [["init"], ["add", "."], [...IDENTITY, "commit", "-m", "all"]])
-      await execa("git", args, { cwd: source });
-  });
+  beforeAll(async () => void (source = await sourceRepository()));
   afterAll(() => fs.rmSync(source, { recursive: true }));
 
   test("a git URL builds itself on install, under npm 12 where that is at hand", async () => {
@@ -112,44 +101,6 @@ describe.skipIf(lacks("git"))("from its repository", () => {
     expect([exitCode, stdout]).toEqual([1, ""]);
     expect(stderr).toMatch(/^mdrun is not built.*npm pack.*\n$/);
   });
-
-  test.skipIf(lacks("pre-commit"))(
-    "pre-commit blocks a broken document, and lets a sound one and plain prose through",
-    async () => {
-      const rev = (await execa("git", ["rev-parse", "HEAD"], { cwd: source })).stdout;
-      const hooks = ["mdrun", "mdrun-lint", "mdrun-coverage"].map((id) => ({ id }));
-      const p = project({
-        ".pre-commit-config.yaml": { repos: [{ repo: source, rev, hooks }] },
-        "prose.md": "# Prose\n",
-      });
-      const env = { PRE_COMMIT_HOME: `${p.root}/hooks` };
-      await succeeds(p, "sh", ["-c", "git init && pre-commit install"], { env });
-      const commit = async (name, text) => {
-        p.write(name, text);
-        await succeeds(p, "git", ["add", "."]);
-        // -a has git hand its hooks an index by absolute path, which a step's own git would write to.
-        const { exitCode, stdout, stderr } = await p.spawn("git", [...IDENTITY, "commit", "-am", name], {
-          ...SLOW,
-          env,
-        });
-        return `${exitCode} ${stdout}${stderr}`;
-      };
-      expect(await commit("prose.md", "# Prose\n")).toMatch(/^0 /);
-      expect(await commit("a-proof.md", runbook(["echo tea", "coffee"]))).toMatch(/^1 .*FAIL a-proof\.md:9/s);
-      expect(await commit("a-proof.md", runbook("echo tea"))).toMatch(/^1 .*below the minimum/s);
-      const ownRepository = 'cd "$(mktemp -d)"; git init -q; touch stray; git add stray; git status --short';
-      expect(await commit("a-proof.md", runbook([ownRepository, "A  stray"]))).toMatch(/^0 /);
-      expect(await succeeds(p, "git", ["ls-tree", "--name-only", "HEAD"])).toBe(
-        ".pre-commit-config.yaml\na-proof.md\nprose.md\n",
-      );
-
-      p.write(".pre-commit-config.yaml", { repos: [{ repo: source, rev, hooks: [{ id: "mdrun-changed" }] }] });
-      p.write("mdproof.json", { include: ["pot.md"], inputs: ["pot"] });
-      p.write("pot.md", runbook("grep tea pot"));
-      expect(await commit("pot", "tea")).toMatch(/^0 /);
-      expect(await commit("pot", "coffee")).toMatch(/^1 .*FAIL pot\.md:4/s);
-    },
-  );
 
   test.skipIf(lacksEngine())("the Dockerfile's image runs a runbook, and not as root", async () => {
     const p = project({ "docs/a-proof.md": RUNBOOK + runbook(["id -u", "1000"]) });

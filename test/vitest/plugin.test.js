@@ -137,7 +137,10 @@ test("a document's text stays text, and listing runs nothing", async () => {
   const text = titles.map((title, at) => `### Step ${at + 1}: \`${title}\`\n\n${fence("bash", "touch ran")}`).join("");
   const p = withVitest(ALL_MARKDOWN, { "it's (a) $doc.md": text });
   const list = async (...args) => JSON.parse((await p.vitest(["list", ...args, "--json"])).stdout);
-  const [collected, read] = await Promise.all([list(), list("--staticParse")]);
+  // vitest can list tests without running their module from 4.1 on, and does so by default from 5 on.
+  const canRead = (await p.vitest(["list", "--help"])).stdout.includes("--staticParse");
+  const lists = canRead ? [list("--staticParse=false"), list("--staticParse")] : [list()];
+  const [collected, read = collected] = await Promise.all(lists);
   expect(collected.map(({ name }) => name)).toEqual(titles.map((title) => expect.stringContaining(title)));
   for (const tests of [collected, read]) expect(tests.map(({ location }) => location.line)).toEqual([3, 9, 15]);
   expect(read[0].name).toBe(collected[0].name);
