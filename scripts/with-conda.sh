@@ -6,12 +6,18 @@ home=$(mktemp -d)
 trap 'rm -rf "$home"' EXIT
 
 micromamba create --quiet --yes --prefix "$home/env" --channel conda-forge "$1" >/dev/null
-# The tools of its libraries stay off PATH.
 program=${1%%=*}
-mkdir "$home/bin"
-ln -s "$home/env/bin/$program" "$home/bin/"
-if [ "$program" = python ]; then ln -s "$home/env/bin/python3" "$home/bin/"; fi
 shift
-PATH=$home/bin:$PATH
+if [ "$program" = rust ]; then
+  # It is several programs, and brings its own linker.
+  program=rustc
+  PATH=$home/env/bin:$PATH
+else
+  # The tools of its libraries stay off PATH.
+  mkdir "$home/bin"
+  ln -s "$home/env/bin/$program" "$home/bin/"
+  if [ "$program" = python ]; then ln -s "$home/env/bin/python3" "$home/bin/"; fi
+  PATH=$home/bin:$PATH
+fi
 "$program" --version | sed 1q
 "$@"
