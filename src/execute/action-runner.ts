@@ -6,6 +6,7 @@ import type { Budget } from "./budget.js";
 import { couldNotRun, type Execution } from "./execution.js";
 import { Interpreters } from "./languages/interpreter.js";
 import { JoinedPrograms } from "./languages/joined.js";
+import { afterPreamble, Preambles } from "./preambles.js";
 import { runProgram, withFile } from "./program.js";
 import { startService } from "./service.js";
 import type { Session } from "./session.js";
@@ -19,24 +20,31 @@ import { writeBlockToFile } from "./write-file.js";
 export class ActionRunner {
   private readonly interpreters: Interpreters;
   private readonly joined = new JoinedPrograms();
+  private readonly preambles: Preambles;
   private readonly validators: Validators;
   private onTerminal?: TerminalBlock;
 
   constructor(session: Session, documentFolder: string, validators: ValidatorContext) {
     this.interpreters = new Interpreters(session, documentFolder);
+    this.preambles = new Preambles(this.interpreters);
     this.validators = new Validators(validators);
   }
 
   /** Runs the body of a SETUP marker. */
-  setUp({ method }: Action, code: Line[], shell: Shell, budget: Budget): Promise<Execution> {
+  async setUp(action: Action, code: Line[], shell: Shell, budget: Budget): Promise<Execution> {
+    const { method } = action;
     if (method.kind === "validator") return this.validators.setUp(method.validator, code, shell, budget);
-    return shell.run(code, budget, { options: ["errexit"] });
+    return (await this.preambles.inShell(action, shell, budget)) ?? shell.run(code, budget, { options: ["errexit"] });
   }
 
   /** `next` may be started as soon as this one has ended with status 0. Both must be for the same shell or interpreter. */
   async run(turn: Turn, shell: Shell, budget: Budget, next?: Turn): Promise<Execution> {
     const { action, command } = turn;
     const { tty } = action;
+    const failure =
+      (await this.preambles.inShell(action, shell, budget)) ??
+      (await this.preambles.inInterpreter(turn, shell, budget));
+    if (failure) return failure;
     if (!tty) return this.start(turn, shell, budget, next);
     const block = (this.onTerminal ??= await (await import("./terminal/run.js")).TerminalBlock.enter(shell, tty));
     return block.run(action, command, budget, () => this.start(turn, shell, budget));
@@ -53,7 +61,8 @@ export class ActionRunner {
     const { action, command } = turn;
     const { method } = action;
     const mergesStreams = mergesItsStreams(action);
-    const { code } = command;
+    const isOwnProcess = method.kind === "program" || method.kind === "service";
+    const code = isOwnProcess ? afterPreamble(action, command.code) : command.code;
     const { machine } = shell;
     switch (method.kind) {
       case "shell":

@@ -16,7 +16,7 @@ export interface Build {
 export type Builder = (job: BuildJob, place: BuildPlace) => Promise<BuildOutcome>;
 
 export interface BuildJob {
-  /** The code of all the blocks, with the language's `print` between each two. */
+  /** The preamble and the code of all the blocks, with the language's `print` between each two. */
   code: Line[];
   /** One for each block. Their commands hold the results that are to be observed. */
   actions: readonly Action[];

@@ -110,6 +110,14 @@ export interface Prompt {
   pattern: RegExp;
 }
 
+/** What a project says once of how its documents are written. */
+export interface Conventions {
+  /** The attributes that blocks have by default, by the language on their fence. */
+  attributes?: Record<string, string>;
+  /** Further shell prompts. */
+  prompts?: readonly string[];
+}
+
 /** A session at an interpreter's prompt. */
 export interface ReplSession {
   language: string;
@@ -179,6 +187,10 @@ export interface Block {
   markers: Marker[];
   transcript?: TranscriptCommand[];
   prompt?: Prompt;
+  /** The project's further prompts, for reading it again. */
+  prompts?: readonly string[];
+  /** The project's code for its language, which has run before it. */
+  preamble?: Line[];
   session?: ReplSession;
   /** The block that shows this one's output. */
   output?: Block;

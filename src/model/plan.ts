@@ -53,6 +53,8 @@ export interface Action {
   /** Nothing else runs in this scope. */
   alone: boolean;
   container?: string;
+  /** The project's shell code, which runs once in its shell before any block. */
+  shellPreamble?: Line[];
   setup: Line[][];
   commands: Command[];
   checks: Check[];

@@ -1,18 +1,23 @@
-import type { Block, Span } from "../model/document.js";
+import type { Block, Conventions, Span } from "../model/document.js";
 import { readInfo } from "./attributes/attributes.js";
+import { applyDefaults } from "./attributes/defaults.js";
 import { readBody } from "./body.js";
 import { readBracedLanguage } from "./dialects/myst.js";
 import type { FencedCode } from "./markdown/fences.js";
 
 /** What the comments above a block say to mdrun. */
-export interface Preamble {
+export interface CommentsAbove {
   /** The `<!-- mdrun: … -->` comment. Its span is missing where it shares a line with something else. */
   comment?: { text: string; line: number; span?: Span };
   /** Another tool's comment that skips the block. */
   skipMark?: string;
 }
 
-export function readBlock(fenced: FencedCode, { comment, skipMark }: Preamble = {}): Block {
+export function readBlock(
+  fenced: FencedCode,
+  { comment, skipMark }: CommentsAbove = {},
+  conventions: Conventions = {},
+): Block {
   const { span, fence, info } = fenced;
   const directive = readBracedLanguage(fenced);
   const body = directive?.body ?? fenced.body;
@@ -22,14 +27,20 @@ export function readBlock(fenced: FencedCode, { comment, skipMark }: Preamble = 
     read.language = (read.label = directive.label).toLowerCase();
     Object.assign(read.foreign, directive.options);
   }
-  const head = { ...read, body, isOutput: read.language === "output" || read.attributes.isExecutionOutput === true };
+  read.skipMark = skipMark ?? read.skipMark;
+  if (fence.marker !== "") applyDefaults(read, conventions.attributes);
+  const head = {
+    ...read,
+    body,
+    prompts: conventions.prompts,
+    isOutput: read.language === "output" || read.attributes.isExecutionOutput === true,
+  };
   return {
     span,
     fence,
     info,
     ...head,
     ...readBody(head),
-    skipMark: skipMark ?? read.skipMark,
     comment: comment?.span,
     placement: directive?.placement,
     isFrame: read.language === "admonish" || directive?.isFrame === true,

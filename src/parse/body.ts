@@ -15,7 +15,7 @@ export interface BodyOptions extends Partial<TranscriptOptions> {
   prompt?: Prompt;
 }
 
-type Head = Pick<Block, "language" | "attributes" | "keys" | "body" | "isOutput">;
+type Head = Pick<Block, "language" | "attributes" | "keys" | "body" | "isOutput" | "prompts">;
 export type Body = Pick<
   Block,
   "code" | "hiddenLines" | "separators" | "markers" | "transcript" | "prompt" | "session" | "inBody"
@@ -55,12 +55,12 @@ export function readBody(head: Head, options: BodyOptions = {}): Body {
 }
 
 function promptFor(head: Head): Prompt | undefined {
-  const { language, attributes, body, keys } = head;
+  const { language, attributes, body, keys, prompts } = head;
   if (attributes.validator || attributes.write || head.isOutput) return undefined;
   const first = firstStatement(body)?.text ?? "";
   if (isTranscriptLanguage(language) || isOtherTranscriptLanguage(language)) {
     for (const { text } of body) {
-      const prompt = promptOf(text);
+      const prompt = promptOf(text, prompts);
       // In scrut, only `$ ` starts a command.
       if (prompt && (language !== "scrut" || /^(@@)?\$( |$)/.test(text))) return prompt;
     }
@@ -68,7 +68,7 @@ function promptFor(head: Head): Prompt | undefined {
   }
   const isPlain = isPlainText(language) && !isForAnother(head);
   if (!isShell(language) && language !== "zsh" && !isPlain) return undefined;
-  const prompt = first.trim().length > 1 ? promptOf(first) : undefined;
+  const prompt = first.trim().length > 1 ? promptOf(first, prompts) : undefined;
   if (prompt || isPlain || isForAnother(head)) return prompt;
   const angle = anglePromptOf(first);
   return angle && isAngleCommand(first) ? angle : undefined;

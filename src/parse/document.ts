@@ -3,22 +3,23 @@
 import {
   hasRunbookName,
   type Block,
+  type Conventions,
   type Document,
   type Heading,
   type Source,
   type Timing,
 } from "../model/document.js";
-import { toProblem } from "../model/errors.js";
+import { orProblem, toProblem } from "../model/errors.js";
 import type { Wrapper } from "./dialects/wrappers.js";
 import { frontMatterLength, readFrontMatter } from "./front-matter.js";
 import { readOutline, type Item } from "./outline.js";
 import { readNumberedSteps, readRegions } from "./sections.js";
 
 /** Never throws on bad input: what is wrong stands in `errors`, and in the `problems` of blocks and sections. */
-export function parseDocument(source: Source): Document {
+export function parseDocument(source: Source, conventions?: Conventions): Document {
   try {
     const skipped = frontMatterLength(source.lines);
-    const text = { lines: source.lines.slice(skipped), firstLine: skipped + 1 };
+    const text = { lines: source.lines.slice(skipped), firstLine: skipped + 1, conventions };
     const isMdx = /\.mdx$/i.test(source.path);
     const items = readOutline(text, { fencesInHeredocs: false, isMdx });
     let document = assemble(source, items);
@@ -31,6 +32,11 @@ export function parseDocument(source: Source): Document {
   } catch (error) {
     return { ...assemble(source, []), errors: [toProblem(error)] };
   }
+}
+
+/** A document that has nothing but its front matter. Where that cannot be read, `parseDocument` says why. */
+export function parseFrontMatter(source: Source): Document {
+  return { ...assemble(source, []), frontMatter: orProblem([], () => readFrontMatter(source.lines)) };
 }
 
 function assemble(source: Source, items: Item[]): Document {

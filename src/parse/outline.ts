@@ -1,7 +1,7 @@
 import type { Block, ExpectedList, Heading, Span, Unread } from "../model/document.js";
 import type { Problem } from "../model/errors.js";
 import { readDirective, type Directive } from "./attributes/directives.js";
-import { readBlock, type Preamble } from "./block.js";
+import { readBlock, type CommentsAbove } from "./block.js";
 import { isExpectedLabel, readBullets, readExpectedLabel } from "./bullets.js";
 import { readComments, type Comment } from "./comments.js";
 import { componentTest, repairComponent } from "./dialects/mdx.js";
@@ -43,7 +43,7 @@ interface Walk {
 }
 
 /** What a node's earlier siblings have left for it. */
-interface Siblings extends Preamble {
+interface Siblings extends CommentsAbove {
   block?: Block;
   expected?: ExpectedList;
 }
@@ -56,7 +56,7 @@ export function readOutline(text: Text, options: OutlineOptions, frames: Block[]
   return walk.items.flatMap((item) => {
     if (item.kind !== "block" || !item.block.isFrame || frames.length >= DEEPEST_FRAME) return item;
     const { body, span, language } = item.block;
-    const inner = { lines: body.map(({ text }) => text), firstLine: span.start + 1 };
+    const inner = { ...text, lines: body.map(({ text }) => text), firstLine: span.start + 1 };
     const wrapper = language === "admonish" ? item.wrapper : ({ ...span, placement: "directive" } as const);
     const items = readOutline(inner, { ...options, fencesInHeredocs: false }, [...frames, item.block]);
     const kept = items.filter(({ kind }) => wrapper || kind === "block" || kind === "unread");
@@ -74,7 +74,7 @@ function repairsFor({ text, internalSections, wrappers }: Walk, options: Outline
       return true;
     const wrapper =
       repairMkdocs(node, lines, firstLine) ??
-      (isInComponent(node.start) ? repairComponent(node, lines, firstLine) : undefined);
+      (isInComponent(node.start) ? repairComponent(node, lines, text) : undefined);
     if (!wrapper) return false;
     // A component's lines are repaired in several rounds, and stay one wrapper.
     const whole = (wrapper.placement === "component" && wrappers.get(wrapper.start)) || wrapper;
@@ -108,7 +108,7 @@ function walkSiblings(nodes: Node[], walk: Walk, inherited: Siblings = {}): void
 
 function addBlock(code: FencedCode, before: Siblings, walk: Walk): Siblings {
   const { internalSections, enclosing } = walk;
-  const block = readBlock(code, before);
+  const block = readBlock(code, before, walk.text.conventions);
   const { start } = block.span;
   if (code.fence.marker === "") block.placement = code.fence.html ? "pre" : "indented";
   block.embedded = !!enclosing || internalSections.some((section) => section.start < start && start < section.end);
@@ -117,7 +117,7 @@ function addBlock(code: FencedCode, before: Siblings, walk: Walk): Siblings {
     block.fence = { ...block.fence, prefix: prefix + block.fence.prefix, enclosing: marker };
   }
   if (block.isOutput && before.block) before.block.output = block;
-  add(walk, start, { kind: "block", block, openHeredoc: heredocAtClose({ ...code, body: block.code }) });
+  add(walk, start, { kind: "block", block, openHeredoc: heredocAtClose({ ...code, body: block.code }, walk.text) });
   return block.isOutput ? {} : { block };
 }
 
@@ -126,7 +126,8 @@ function addNode(node: Node, before: Siblings, walk: Walk): Siblings {
   const comments = type === "html" || type === "paragraph" ? readComments(node) : [];
   if (comments[0]?.isAlone) return addComment(comments[0], before, walk);
   const fences = unreadFences(node);
-  for (const unread of fences.length > 0 ? fences : unfencedCode(node)) add(walk, start, { kind: "unread", unread });
+  for (const unread of fences.length > 0 ? fences : unfencedCode(node, walk.text))
+    add(walk, start, { kind: "unread", unread });
   const sessions = readPre(node, walk.text);
   if (sessions.length > 0) return sessions.reduce((left, code) => addBlock(code, left, walk), before);
   const isDisguise = type === "blockquote" && walk.wrappers.get(start)?.placement === "component";

@@ -44,7 +44,7 @@ export function chooseRule(
   if (isChapter) return "marked";
   if (regions.length > 0) return "inline";
   if (isRunbook) return "steps";
-  return blocks.some(({ commaTags, attributes, placement }) => !placement && (commaTags || attributes.validator))
+  return blocks.some(({ commaTags, keys, placement }) => !placement && (commaTags || keys.own.includes("validator")))
     ? "marked"
     : "all";
 }

@@ -4,6 +4,7 @@ import type { Block, Document, Section } from "../model/document.js";
 import { orProblem, type Problem } from "../model/errors.js";
 import { checksOf, type Action, type Plan } from "../model/plan.js";
 import { actionsOf } from "./actions/actions.js";
+import { applyPreambles } from "./actions/preamble.js";
 import { applyScrutDefaults } from "./actions/scrut.js";
 import { decideBlocks } from "./blocks.js";
 import { chooseRule, isMarked } from "./choose.js";
@@ -22,6 +23,7 @@ export function planDocument(document: Document, given: PlanContext): Plan {
   const context = { ...given, settings: { ...given.settings, blocks: rule } };
   const sections = sectionsOf(document, rule);
   applyScrutDefaults(document);
+  applyPreambles(document.blocks, context.settings);
   const { decisions, heldBack } = decideBlocks(document, rule, sections, context);
   const errors = [...document.errors, ...(sections?.flatMap(({ problems }) => problems) ?? document.looseProblems)];
   const warnings = [...document.warnings];

@@ -5,10 +5,12 @@ import { resolveSettings, type Settings } from "../config/settings.js";
 import { validateConfig, type Config } from "../config/validate.js";
 import { displayPath } from "../files/folders.js";
 import { readInclude, withinSizeLimit } from "../files/include.js";
-import { decodeSource, readSource } from "../files/source.js";
-import { inFile } from "../model/document.js";
+import { lineOfKey } from "../files/json.js";
+import { decodeSource, readSource, readText } from "../files/source.js";
+import { inFile, type Document } from "../model/document.js";
 import { toProblem, type Problem } from "../model/errors.js";
-import { parseDocument } from "../parse/document.js";
+import { parseDocument, parseFrontMatter } from "../parse/document.js";
+import { refuseBrokenKeys, type MappingKey } from "../plan/actions/keys.js";
 import type { PlanContext, Prepared } from "../plan/context.js";
 import { planDocument } from "../plan/plan.js";
 import type { PlannedDocument } from "../run/context.js";
@@ -62,16 +64,32 @@ export class Loader {
     return resolveSettings(this.configs.for(dirname(path)).config, book?.config ?? {}, frontMatter, this.flags);
   }
 
+  /** Where an entry of a mapping in the settings was written. */
+  private placeOf(key: MappingKey, name: string, { source, frontMatter }: Document, own: Config) {
+    const folder = dirname(source.path);
+    if (this.flags[key]?.[name] !== undefined) return {};
+    if (frontMatter && own[key]?.[name] !== undefined) {
+      const row = source.lines.findIndex(
+        (text, at) => at >= frontMatter.line && text.trimStart().startsWith(`${key}:`),
+      );
+      return { line: row + 1 || frontMatter.line };
+    }
+    const path = this.configs.for(folder).config[key]?.[name] === undefined ? undefined : this.configs.pathFor(folder);
+    return path === undefined ? {} : { path: displayPath(path), line: lineOfKey(readText(path), [key, name]) };
+  }
+
   private plan(target: Target, suite: Suite, prepared: Prepared, reads: string[]): Planned {
     const { options } = this;
     const { book } = suite;
     const folder = dirname(target.path);
     const original = target.read?.() ?? readSource(target.path);
-    const document = parseDocument(
-      book && !target.read ? expandIncludes(original, (path) => reads.push(path)) : original,
-    );
-    const frontMatter = frontMatterLayer(document);
+    const source = book && !target.read ? expandIncludes(original, (path) => reads.push(path)) : original;
+    // The settings say how blocks are written, so the front matter is read before them.
+    const head = parseFrontMatter(source);
+    const frontMatter = frontMatterLayer(head);
     const configured = this.settingsFor(target, suite, frontMatter.config);
+    refuseBrokenKeys(configured, (key, name) => this.placeOf(key, name, head, frontMatter.config));
+    const document = parseDocument(source, configured);
     const settings = options.buildOnly ? withoutHooks(configured) : configured;
     const isDisposable = !!(settings.scratch || settings.container || options.sandbox);
     const project =

@@ -4,6 +4,7 @@ import type { Action, JoinedUnit } from "../../model/plan.js";
 import type { Budget } from "../budget.js";
 import type { Execution } from "../execution.js";
 import { newToken } from "../machine.js";
+import { afterPreamble } from "../preambles.js";
 import { runProgram, withFile } from "../program.js";
 import type { Shell } from "../shell/shell.js";
 import { runBuilt } from "../build.js";
@@ -38,7 +39,7 @@ function runWhole(
 ): Promise<Execution> {
   const code = members.flatMap((member, index) => {
     const announcement = { text: print.replaceAll("{text}", `${mark}${index}`), line: member.block.span.start };
-    return index === 0 ? codeOf(member) : [announcement, ...codeOf(member)];
+    return index === 0 ? afterPreamble(member, codeOf(member)) : [announcement, ...codeOf(member)];
   });
   // Only one stream carries the marks, so stderr joins it unless a check needs stdout by itself.
   const mergesStreams =

@@ -27,7 +27,12 @@ export function findFragments(examples: Example[], project: Project | undefined)
   // Any name may be an export of the project's package.
   if (project?.package) return fragments;
 
-  const defined = new Set([...scripts.values()].flatMap((parsed) => needsOf(parsed).defines));
+  const preambles = new Map(examples.map(({ block, language }) => [language, textOf(block.preamble ?? [])]));
+  const before = [...preambles].map(([language, text]) => parseScript(text, language));
+  // The preamble's own error says more than a name that it would have defined.
+  if (before.some((parsed) => "message" in parsed)) return fragments;
+  const all = [...before, ...scripts.values()];
+  const defined = new Set(all.flatMap((parsed) => ("message" in parsed ? [] : needsOf(parsed).defines)));
   const isUnknown = (name: string) => !defined.has(name) && !(name in globalThis) && !NODE_NAMES.test(name);
   const mayGetNames = examples.some(({ block }) => block.attributes.tags.some(({ kind }) => kind !== "exec"));
   for (const [block, parsed] of mayGetNames ? [] : scripts) {

@@ -62,7 +62,7 @@ export function readInfo(fence: Fence, comment?: { text: string; line: number })
       entries.some(([key, value]) => RUNME_KEYS.has(key) && (key !== "interactive" || isRunmesSwitch(value, source)));
     const foreign = entries.filter(([key, value]) => {
       const isAnothers = importsFile(key, value, fence) || (isRunmes && (key === "name" || key === "interactive"));
-      const isOwn = isAttributeKey(key) && !isAnothers && read(attributes, key, value);
+      const isOwn = isAttributeKey(key) && !isAnothers && readAttribute(attributes, key, value);
       if (!isOwn) values[key] = value;
       keys[isOwn ? "own" : "foreign"].push(key);
       // `skip=false` marks nothing, and is still not for readers.
@@ -107,7 +107,8 @@ function isRunmesSwitch(value: unknown, source: string): boolean {
   return typeof value === "string" || source.includes('"interactive"');
 }
 
-function read(attributes: Attributes, key: string, value: unknown): boolean {
+/** False where the value shows that the key is another tool's. */
+export function readAttribute(attributes: Attributes, key: string, value: unknown): boolean {
   try {
     return ATTRIBUTE_READERS[key]?.(attributes, value) !== false;
   } catch (error) {

@@ -24,7 +24,7 @@ export function componentTest({ lines, firstLine }: Text, isMdx: boolean): (line
 }
 
 /** Has remark see a fence that is indented in a component, or follows its tag at once. */
-export function repairComponent(node: Node, lines: string[], firstLine: number): Wrapper | undefined {
+export function repairComponent(node: Node, lines: string[], { firstLine, conventions }: Text): Wrapper | undefined {
   const { type, start, end, column, value } = node;
   const row = start - firstLine;
   const prefix = continuationOf((lines[row] ?? "").slice(0, column));
@@ -33,8 +33,8 @@ export function repairComponent(node: Node, lines: string[], firstLine: number):
     const isIndented = /^(?: {4}|\t)/.test((lines[row] ?? "").slice(column));
     const holdsBlock = value
       .split("\n")
-      .some((line) => FENCE_LINE.test(line) || (/^ {4}/.test(line) && promptOf(line)));
-    const isSession = promptOf(value) !== undefined && !value.startsWith("    ");
+      .some((line) => FENCE_LINE.test(line) || (/^ {4}/.test(line) && promptOf(line, conventions?.prompts)));
+    const isSession = promptOf(value, conventions?.prompts) !== undefined && !value.startsWith("    ");
     return isIndented && holdsBlock && !isSession && quoteIndent(lines, row, end - firstLine, prefix)
       ? wrapper
       : undefined;

@@ -7,9 +7,13 @@ import { openHeredoc } from "../shell/lines.js";
 // mdproof and mdBook each have a syntax that departs from CommonMark. It is handled by disguising lines and letting remark read them again.
 
 /** The delimiter of the heredoc that a shell block's closing fence stands in. */
-export function heredocAtClose({ info, body, fence }: FencedCode): string | undefined {
+export function heredocAtClose({ info, body, fence }: FencedCode, { conventions }: Text): string | undefined {
   const language = /^[^\s,{]*/.exec(info)?.[0].toLowerCase() ?? "";
-  if (!fence.closed || !(language === "" || isShell(language)) || promptOf(firstStatement(body)?.text ?? ""))
+  if (
+    !fence.closed ||
+    !(language === "" || isShell(language)) ||
+    promptOf(firstStatement(body)?.text ?? "", conventions?.prompts)
+  )
     return undefined;
   return openHeredoc(body.map(({ text }) => text.replace(/^@@/, "")));
 }
@@ -17,7 +21,7 @@ export function heredocAtClose({ info, body, fence }: FencedCode): string | unde
 /** In mdproof's documents, a fence line inside a heredoc does not close the block. */
 export function repairHeredoc(node: Node, lines: string[], text: Text): boolean {
   const code = readFence(node, text);
-  const delimiter = code && heredocAtClose(code);
+  const delimiter = code && heredocAtClose(code, text);
   if (delimiter === undefined) return false;
   const fenceRows: number[] = [];
   for (let row = node.end - text.firstLine; row < lines.length; row++) {

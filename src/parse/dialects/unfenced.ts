@@ -13,7 +13,7 @@ const LANGUAGE = /^<pre\b(?:[^<>]*>\s*<code\b)??[^<>]*?\blang(?:uage-|-|=["']?)(
 /** An indented code block that holds a session. It has no language, so nothing else in one can be told from text. */
 export function readIndented(node: Node, text: Text): FencedCode | undefined {
   const body = node.value.split("\n").map((value, row) => ({ text: value, line: node.start + row }));
-  if (!isSession(body)) return undefined;
+  if (!isSession(body, text)) return undefined;
   const opening = lineAt(text, node.start);
   const lead = opening.slice(0, opening.length - (body[0]?.text.length ?? 0));
   const fence = { marker: "", prefix: continuationOf(lead), closed: true };
@@ -23,7 +23,7 @@ export function readIndented(node: Node, text: Text): FencedCode | undefined {
 /** The sessions in the `<pre>` elements of some HTML. */
 export function readPre(node: Node, text: Text): FencedCode[] {
   return preElements(node).flatMap(({ span, body }) => {
-    if (!isSession(body)) return [];
+    if (!isSession(body, text)) return [];
     // Rewriting a line that also holds a tag would remove the tag.
     const hasTags = body.some(({ line }) => /<(?:\/?[a-z]|!--)/i.test(lineAt(text, line)));
     const prefix = continuationOf(/^[\s>]*/.exec(lineAt(text, span.end))?.[0] ?? "");
@@ -32,10 +32,10 @@ export function readPre(node: Node, text: Text): FencedCode[] {
 }
 
 /** Indented code and `<pre>` elements that hold no session. Nothing says whether they are code, output or a drawing. */
-export function unfencedCode(node: Node): Unread[] {
+export function unfencedCode(node: Node, text: Text): Unread[] {
   if (node.type === "code") return [{ line: node.start, language: "", cause: "unfenced" }];
   return preElements(node)
-    .filter(({ body }) => body.length > 0 && !isSession(body))
+    .filter(({ body }) => body.length > 0 && !isSession(body, text))
     .map(({ span, language }) => ({ line: span.start, language, cause: "pre" }));
 }
 
@@ -57,9 +57,9 @@ function preElements({ type, value, start }: Node) {
   });
 }
 
-function isSession(body: Line[]): boolean {
+function isSession(body: Line[], { conventions }: Text): boolean {
   const first = firstStatement(body)?.text ?? "";
-  return /^\s*>>>\s/.test(first) || (first.trim().length > 1 && promptOf(first) !== undefined);
+  return /^\s*>>>\s/.test(first) || (first.trim().length > 1 && promptOf(first, conventions?.prompts) !== undefined);
 }
 
 function plainText(html: string): string {

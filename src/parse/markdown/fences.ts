@@ -1,4 +1,4 @@
-import type { Fence, Line, Span, Unread } from "../../model/document.js";
+import type { Conventions, Fence, Line, Span, Unread } from "../../model/document.js";
 import type { Node } from "./remark.js";
 
 export interface FencedCode {
@@ -12,6 +12,7 @@ export interface FencedCode {
 export interface Text {
   lines: readonly string[];
   firstLine: number;
+  conventions?: Conventions;
 }
 
 export const FENCE_LINE = /^[\s>]*(`{3,}|~{3,})(.*)$/s;

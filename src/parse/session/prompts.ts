@@ -1,4 +1,5 @@
 import type { Line, Prompt } from "../../model/document.js";
+import { escapeRegExp } from "../../model/text.js";
 import { commandsIn, parseShell } from "../shell/syntax.js";
 
 const ENVIRONMENT = String.raw`(?:\([\w.+:-]+\) ?)?`;
@@ -15,19 +16,38 @@ const STYLES = [
   // oh-my-zsh shows the folder and the branch after its arrow.
   String.raw`➜(?:  (?:\S+ git:\(\S+\)(?: ✗)?|~\S*))?`,
   String.raw`(?:${HOST}:[^$#]{0,200}[$#]|\[${HOST} [^\]]*\][$#]|${HOST} \S+ %|\$)`,
-].map((style) => new RegExp(`^${ENVIRONMENT}${style}${SPACE}`, "u"));
+].map(patternOf);
 
 export const ANGLE = /^>(?: |$)/;
+
+const declared = new Map<string, RegExp>([[">", ANGLE]]);
+
+function patternOf(style: string): RegExp {
+  return new RegExp(`^${ENVIRONMENT}${style}${SPACE}`, "u");
+}
+
+function declaredStyle(prompt: string): RegExp {
+  const text = prompt.trim();
+  const pattern = declared.get(text) ?? patternOf(escapeRegExp(text));
+  declared.set(text, pattern);
+  return pattern;
+}
+
+export function isDeclared({ pattern }: Prompt, further: readonly string[] = []): boolean {
+  return further.some((prompt) => declaredStyle(prompt) === pattern);
+}
 
 export function isComment(text: string): boolean {
   return text.trimStart().startsWith("#");
 }
 
-/** The prompt that a line starts with. `>` is none of these, as it has other meanings. */
-export function promptOf(text: string): Prompt | undefined {
+/** The prompt that a line starts with. `>` is none unless it is among `further`, as it has other meanings. */
+export function promptOf(text: string, further: readonly string[] = []): Prompt | undefined {
   const line = text.replace(/^@@/, "");
   const rest = line.trimStart();
-  const pattern = STYLES.find((style) => style.test(rest));
+  // The longest first, as one may start with another.
+  const own = further.toSorted((a, b) => b.length - a.length).map(declaredStyle);
+  const pattern = [...own, ...STYLES].find((style) => style.test(rest));
   return pattern && { indent: line.slice(0, line.length - rest.length), pattern };
 }
 

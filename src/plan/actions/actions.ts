@@ -14,6 +14,7 @@ import { commandsWithResults } from "../results.js";
 import { FILE, runnerFor } from "../runners.js";
 import { refuseBrokenCondition } from "../systems.js";
 import { methodOf } from "./method.js";
+import { shellPreamble } from "./preamble.js";
 import { scrutStream } from "./scrut.js";
 import { isZsh, ttyOf } from "./terminal.js";
 
@@ -47,6 +48,8 @@ export function actionsOf(
     method,
     alone,
     container: attributes.container,
+    shellPreamble:
+      method.kind === "validator" ? undefined : shellPreamble(block, isZsh(block, context.settings), context.settings),
     setup: markers.filter(({ kind }) => kind === "SETUP").map(({ body }) => body),
     commands,
     checks,
@@ -178,6 +181,7 @@ function buildOnly({ method, block }: Omit<Action, "scope">, code: Line[]): Part
     method: method.kind === "shell" ? syntaxCheck : method,
     commands: [{ code: shellCode, checks: [] }],
     checks: [],
+    shellPreamble: undefined,
     setup: [],
     statusCounts: true,
   };

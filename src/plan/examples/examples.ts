@@ -69,7 +69,8 @@ function read(block: Block, around: Around, settings: Settings): Decision {
   // Marking a transcript that was held back must not change how it is read.
   const { exec, cmd, validator, write } = block.attributes;
   if (exec !== undefined && !(cmd ?? validator ?? write)) transcript(block, around);
-  return decide(block, "all", settings);
+  const decision = decide(block, "all", settings);
+  return asksToRun(block) && !isMarked(block) ? { ...decision, guess: "default attributes" } : decision;
 }
 
 /** An unclosed fence takes in the paragraphs after its code. */

@@ -2,7 +2,14 @@ import type { Block, Line, Prompt } from "../../../model/document.js";
 import { isOtherTranscriptLanguage, isPlainText, isTranscriptLanguage } from "../../../model/languages.js";
 import type { Project } from "../../../model/project.js";
 import { readBody } from "../../../parse/body.js";
-import { ANGLE, anglePromptOf, firstStatement, isComment, promptOf } from "../../../parse/session/prompts.js";
+import {
+  ANGLE,
+  anglePromptOf,
+  firstStatement,
+  isComment,
+  isDeclared,
+  promptOf,
+} from "../../../parse/session/prompts.js";
 import { ShellLines } from "../../../parse/shell/lines.js";
 import { RUN } from "../../decision.js";
 import type { Reading } from "./reading.js";
@@ -21,6 +28,7 @@ export const transcript: Reading = (block, { project }) => {
   const first = block.transcript?.[0]?.code[0]?.text.trimStart() ?? "";
   const isLabelled =
     isShellLike(block) || isTranscriptLanguage(block.language) || isOtherTranscriptLanguage(block.language);
+  if (block.prompt && isDeclared(block.prompt, block.prompts)) return RUN;
   if (isLabelled || COMMAND.test(first) || /^[$(]/.test(block.code[0]?.text.trimStart() ?? "")) return RUN;
   Object.assign(block, { transcript: undefined, prompt: undefined });
   return undefined;
@@ -38,12 +46,12 @@ export function rereadAsTranscript(block: Block, prompt: Prompt): void {
 }
 
 export function guessPrompt(block: Block, project: Project | undefined): Prompt | undefined {
-  const { language, code, session } = block;
+  const { language, code, session, prompts } = block;
   if (session || /^(markdown|md|mdx|diff|patch|powershell|ps1|pwsh|bat|cmd|batch)$/.test(language)) return undefined;
   const first = firstStatement(code)?.text ?? "";
   const isForTerminal = isShellLike(block) || isTranscriptLanguage(language) || isOtherTranscriptLanguage(language);
-  const prompt = promptOf(first) ?? anglePromptOf(first);
-  if (!prompt) return isShellLike(block) ? laterPrompt(code) : undefined;
+  const prompt = promptOf(first, prompts) ?? anglePromptOf(first);
+  if (!prompt) return isShellLike(block) ? laterPrompt(code, prompts) : undefined;
   const command = first.trimStart().replace(prompt.pattern, "").trimStart();
   if (!COMMAND.test(command)) return undefined;
   if (prompt.pattern !== ANGLE || isForTerminal) return prompt;
@@ -51,10 +59,11 @@ export function guessPrompt(block: Block, project: Project | undefined): Prompt 
   return isPlainText(language) && isKnownProgram(program, project) ? prompt : undefined;
 }
 
-function laterPrompt(code: Line[]): Prompt | undefined {
+function laterPrompt(code: Line[], further: Block["prompts"]): Prompt | undefined {
   const shell = new ShellLines();
   for (const { text } of code) {
-    if (/^\$\s/.test(text) && promptOf(text) && !shell.isInText) return promptOf(text);
+    const prompt = shell.isInText || isComment(text) ? undefined : promptOf(text, further);
+    if (prompt && (/^\$\s/.test(text) || isDeclared(prompt, further))) return prompt;
     shell.add(text);
   }
   return undefined;
