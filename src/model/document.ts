@@ -83,6 +83,8 @@ export interface Attributes extends Timing {
   os?: string[];
   if?: string;
   shell?: "bash" | "zsh";
+  /** The file, or the part of one, that the block shows. It marks nothing. */
+  sameAs?: string;
   /** The block is a file's text. */
   write?: { path: string; appends: boolean };
 }
@@ -98,7 +100,10 @@ export interface TranscriptCommand {
   /** The lines that show its output, less the status and the blank lines that end them. */
   output: Line[];
   status?: { code: number; line: number };
-  /** The blank lines and comments between its output and the next prompt. They are output only if it prints them. */
+  /**
+   * The blank lines and comments between its output and the next prompt. They are output only if it prints them.
+   * In a session: the text there that is no part of its answer.
+   */
   comments: Line[];
 }
 

@@ -7,7 +7,7 @@ const SCALAR = new RegExp(`^(?:"_*"|${NUMBER.replace("a-f", "a-fA-F")}|${KEYWORD
 const SCALARS = new RegExp(`"_*"|(?<![\\w$])(?:${NUMBER}|${KEYWORD})(?![\\w$])`, "g");
 const KEY = /(?<=[{,]\s*)[\p{L}_$][\p{L}\d_$]*\s*:/gu;
 /** What may follow a value to explain it. */
-const SET_OFF = /^;?(?:\s+(?:\/\/|#|\(|[-–—] +\p{L}|<-|←).*|,\s+\p{L}[\p{L} ]+ .*)?$/su;
+const SET_OFF = /^[;.]?(?:\s+(?:\/\/|#|\(|[-–—] +\p{L}|<-|←).*|,\s+\p{L}[\p{L} ]+ .*)?$/su;
 /** Not those that go on to another value, as in "1 or 2". */
 const WORDS = /^[,;.:]?\s+(?!(?:or|to|and|through)\b)\p{L}/u;
 /** What stands before the brackets of `Map(1) {…}`, `Pot {…}` or `new Date(…)`. */

@@ -8,6 +8,8 @@ export interface ShownResult {
   nth?: number;
   /** The value as it is written, less comment marks. */
   text: string;
+  /** A word such as `returns` between its arrow and the value, with the space after it. */
+  lead?: string;
   /** The author's words after the value, with the space before them. */
   remark?: string;
   /** The code that it is about, less comments. No edit to another statement changes it. */
@@ -113,12 +115,14 @@ export interface ExampleContext {
 }
 
 /** The result as the author wrote it. */
-export function asWritten({ text, remark = "" }: ShownResult): string {
-  return text + remark;
+export function asWritten({ lead = "", text, remark = "" }: ShownResult): string {
+  return lead + text + remark;
 }
 
-const THROWS = /^(?:throws?|raises?|rejects?|uncaught)\b(?: with)?(?: an?\b)?(?: error(?=$|[.!:]))?[:.!]?\s*/i;
-const ERROR = /^\[?((?:\w+\.)*(?:[A-Z]\w*)?(?:Error|Exception))\b(?: \[\w+\])?(?::\s*(.*?)\]?|\((.*)\)|\]?)$/s;
+const THROWS =
+  /^(?:will )?(?:throws?|raises?|rejects?|uncaught)\b(?: with)?(?: an?\b)?(?: (?:error|exception)(?=$|[.!:]))?[:.!]?\s*/i;
+const ERROR =
+  /^\[?((?:\w+\.)*(?:[A-Z]\w*)?(?:Error|Exception))\b(?: \[\w+\])?(?:(?::\s*| - | (?=["'`]))(.*?)\]?|\((.*)\)|[\].!]?)$/s;
 
 /** The error that a result names, if it says that its code throws. Other words after "throws" are `remark`. */
 export function shownError(text: string): { name?: string; message?: string; remark?: string } | undefined {

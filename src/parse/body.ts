@@ -45,6 +45,12 @@ export function readBody(head: Head, options: BodyOptions = {}): Body {
     return { ...marked, inBody, prompt, transcript: transcript.commands, session: undefined };
   }
   const session = head.isOutput || isForAnother(head) ? undefined : readSession(language, marked.code);
+  for (const { comments } of session?.commands ?? []) {
+    const message =
+      "this text follows a blank line, so it is not checked; write that line as <BLANKLINE>, or start this one with #";
+    const stray = firstStatement(comments);
+    if (stray) warnings.push({ message, line: stray.line });
+  }
   const first = firstStatement(marked.code);
   if (isShell(language) && first && anglePromptOf(first.text) && !isForAnother(head)) {
     const message = 'this empties or writes a file; write ": > name" if it should, or "$ " in place of a prompt "> "';
@@ -82,6 +88,7 @@ function isForAnother({ attributes }: Head): boolean {
 function isVerbatim({ language, keys, body, isOutput, attributes }: Head, prompt: Prompt | undefined): boolean {
   if (isOutput || language === "admonish" || attributes.write) return true;
   if (keys.own.length > 0) return false;
+  if (attributes.sameAs !== undefined) return true;
   const isShellText = isShell(language) || isTranscriptLanguage(language) || prompt !== undefined;
   return QUOTING_LANGUAGES.has(language) || (!isShellText && body.some(({ text }) => FENCE_LINE.test(text)));
 }

@@ -75,6 +75,9 @@ function planActions(
     const counts = isPart || (sections ? inSections.has(block) : rule !== "examples" || isMarked(block));
     const problems = counts && (isPart || !block.placement) ? errors : [];
     problems.push(...block.problems, ...block.inBody.problems);
+    // Reading it makes it a dependency of the document. The check itself says what is wrong with it.
+    const { sameAs } = block.attributes;
+    if (sameAs !== undefined) orProblem([], () => context.include(sameAs));
     const code = orProblem(problems, () => assembleCode(block, document.source.path, context));
     if (!isPart) continue;
     const plan = () => (code && !decision.skip ? actionsOf(block, code, decision, inSections.has(block), context) : []);

@@ -19,7 +19,7 @@ export function escapeHtml(text: string): string {
   return text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 }
 
-function correctComment(edits: Edits, { place, form, remark = "" }: ShownResult, texts: string[]): void {
+function correctComment(edits: Edits, { place, form, lead = "", remark = "" }: ShownResult, texts: string[]): void {
   const [first, last] = [place.lines[0], place.lines.at(-1)];
   if (!first || !last) return;
   const [head = "", ...rest] = texts;
@@ -27,12 +27,13 @@ function correctComment(edits: Edits, { place, form, remark = "" }: ShownResult,
   const columnIn = (line: Line, column: number) => edits.text(line.line).length - (line.text.length - column);
   // Without an arrow only a literal is a result, so anything else would no longer be checked.
   const needsArrow = form === "bare" && (rest.length > 0 || !isLiteral(head));
-  const lead = edits.text(first.line).slice(0, columnIn(first, place.start)) + (needsArrow ? "=> " : "");
   const written = texts.join("\n");
+  const start = place.start - (written.startsWith(lead) ? lead.length : 0);
+  const before = edits.text(first.line).slice(0, columnIn(first, start)) + (needsArrow ? "=> " : "");
   const bringsWords = written.endsWith(remark) || splitRemark(written).remark !== "";
   const tail = edits.text(last.line).slice(columnIn(last, place.end + (bringsWords ? remark.length : 0)));
 
-  const lines = [lead + head, ...rest.map((text) => place.continuation + text)];
+  const lines = [before + head, ...rest.map((text) => place.continuation + text)];
   lines.push(`${lines.pop()}${tail}`);
   edits.replace(first.line, lines[0] ?? "");
   for (const { line } of place.lines.slice(1)) edits.remove(line);

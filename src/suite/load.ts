@@ -142,7 +142,10 @@ export class Loader {
 /** A page that nobody named, and in which nothing is marked to run. It must not decide a run's verdict. */
 export function isIdlePage(loaded: Loaded): boolean {
   if (!loaded.target.onlyMarked) return false;
-  return "problem" in loaded || (loaded.settings.blocks !== "examples" && loaded.plan.steps.length === 0);
+  if ("problem" in loaded) return true;
+  const { steps, document } = loaded.plan;
+  const showsFile = document.blocks.some(({ attributes }) => attributes.sameAs !== undefined);
+  return loaded.settings.blocks !== "examples" && steps.length === 0 && !showsFile;
 }
 
 function withWarningsOnly(loaded: Loaded): Planned {

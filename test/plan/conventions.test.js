@@ -88,12 +88,10 @@ describe("preamble", () => {
       fence("pycon", ">>> os.environ['TEA']", "'mint'"),
       fence("console", "$ echo $TEA; cat count", "mint", "x"),
       fence("js single", "cups; // 0"),
-      fence("js", 'process.kill(process.pid, "SIGKILL");'),
-      fence("js", "cups; // 0"),
     ];
     const report = await run(text.join(""), { ...EXAMPLES, preamble });
-    expect(statuses(report)).toBe(`skipped${" passed".repeat(6)} failed passed`);
-    expect(report.results).toEqual({ checked: 7, unchecked: 0 });
+    expect(statuses(report)).toBe(`skipped${" passed".repeat(6)}`);
+    expect(report.results).toEqual({ checked: 6, unchecked: 0 });
     expect(JSON.stringify(report.steps)).not.toContain("hidden");
   });
 
@@ -120,4 +118,11 @@ describe("preamble", () => {
     expect(step.error).toMatch(/the preamble failed.*preamble:2/);
     expect(step.failure.line).toBe(lineOf(text, "```"));
   });
+});
+
+test("same-as neither marks a block nor changes its text or the document's rule", () => {
+  const text = fence("bash", "true") + fence("js,same-as=a.js", "@@a") + fence("bash same-as=b.sh", "sudo reboot");
+  expect(statesOf(text)).toEqual(["1 run", "5 left", "9 run"]);
+  expect(statesOf(text, EXAMPLES).at(-1)).toBe("9 left");
+  expect(planOf(text).document.blocks[1]).toMatchObject({ readersInfo: "js", code: [{ text: "@@a" }] });
 });

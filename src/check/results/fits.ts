@@ -2,16 +2,27 @@
 
 import { LANGUAGES } from "../../languages/table.js";
 import { isLiteral } from "../../model/literals.js";
-import { shownError, asWritten, type ObservedResult, type ShownResult } from "../../model/results.js";
+import { shownError, type ObservedResult, type ShownResult } from "../../model/results.js";
 import { stripTerminalCodes } from "../../model/text.js";
 
 const WILDCARD = /\[\.\.\]|\.\.\.|…/;
 const STRING = /"((?:[^"\\\n]|\\.)*)"|'((?:[^'\\\n]|\\.)*)'|`([^`]*)`/g;
+/** What a printed value has, and authors leave out: the size in `Map(1) {…}`, and the name in `[Function: f]`. */
+const DETAILS = [/(?<=\w)\(\d+\)(?= [[{])/g, /(?<=\[(?:Async)?Function)(?:: [\w$ ]+| \(anonymous\))(?=\])/g];
+/** Python prints an object's address, which is another in each run. */
+export const ADDRESS = / at 0x[\da-f]+(?=>)/g;
 
 /** Code that ran several times fits if it gave the result each time, or if the result lists what it gave. */
 export function fitsAll(result: ShownResult, visits: ObservedResult[]): boolean {
-  // What reads as a remark may be the rest of the value, as in `3 cups of tea`.
-  if (result.remark && fitsAll({ ...result, text: asWritten(result), remark: undefined }, visits)) return true;
+  return readingsOf(result).some((text) => fitsEach({ ...result, text }, visits));
+}
+
+/** What reads as an author's words may be part of the value, as in `Result: 3 cups`. */
+function readingsOf({ lead = "", text, remark = "" }: ShownResult): string[] {
+  return [...new Set([text, text + remark, lead + text, lead + text + remark])];
+}
+
+function fitsEach(result: ShownResult, visits: ObservedResult[]): boolean {
   if (visits.every((visit) => fits(result, visit))) return true;
   if (visits.length === 1 || visits.some(({ error }) => error)) return false;
   const asValues = visits.map(({ value = "" }) => value);
@@ -67,7 +78,8 @@ function fitsPrinted(text: string, printed: string, { isLogged, isText }: Partia
   if (["\n", ", ", " "].some((joint) => isSameText(text, lines.join(joint)))) return true;
   if (/[[{]/.test(text) && isSameValue(text, printed)) return true;
   const quoted = /^(["'`])(.*)\1$/s.exec(text)?.[2];
-  return quoted !== undefined && (!isLogged || isText === true) && isSameText(quoted, printed);
+  if (quoted === undefined || (isLogged && !isText)) return false;
+  return [quoted, text.replace(/^\s*(["'`])(.*)\1$/gm, "$2")].some((one) => isSameText(one, printed));
 }
 
 function fitsError(
@@ -78,8 +90,11 @@ function fitsError(
   // A stack, as the prompt prints one, is no part of the claim.
   const shown = shownError(text.replace(/\n\s+at [\s\S]*/, "").replace(/^Thrown:\s*/, "Uncaught "));
   if (!shown || (shown.name !== undefined && !names.includes(shown.name))) return false;
-  if (mayAbridge && message.includes(shown.message ?? "")) return true;
-  return !shown.message || [message, message.split("\n")[0] ?? ""].some((one) => isSameText(shown.message ?? "", one));
+  const { message: written = "" } = shown;
+  const fitsMessage = (claim: string) =>
+    (mayAbridge && message.includes(claim)) ||
+    [message, message.split("\n")[0] ?? ""].some((one) => isSameText(claim, one));
+  return written === "" || [written, written.replace(/^(["'`])(.+)\1$/s, "$2")].some(fitsMessage);
 }
 
 /** Line by line, but for indents and blank lines, which a comment cannot show well. */
@@ -93,14 +108,17 @@ function isSameText(shown: string, given: string): boolean {
 
 /** As two spellings of one value, whatever their quotes, spaces and last commas. */
 function isSameValue(shown: string, given: string): boolean {
-  const tidy = (text: string) => {
+  const tidy = (text: string, leftOut: RegExp[] = []) => {
     const strings: string[] = [];
     const masked = stripTerminalCodes(text).replace(STRING, (whole) => {
       strings.push(whole.slice(1, -1).replace(/\\(["'])/g, "$1"));
       return "\0";
     });
-    const tight = masked
+    const tight = leftOut
+      .reduce((rest, detail) => rest.replace(detail, ""), masked)
       .replace(/\[Object: null prototype\]|\s\/\/ .*/g, "")
+      .replace(/(?<![\w$])(?:Object (?=\{)|Array (?=\[))/g, "")
+      .replace(ADDRESS, " at 0x")
       .replace(/\s+/g, " ")
       .replace(/ ?([[\](){},:]|=>) ?/g, "$1")
       .replace(/,?(\.\.\.|…),?(?=[\]})]|(?<=,).)/g, "…")
@@ -111,7 +129,8 @@ function isSameValue(shown: string, given: string): boolean {
       .replace(/\0/g, () => `"${strings[next++]}"`)
       .replace(/"([\w$]+)":/g, "$1:");
   };
-  return fitsWildcards(tidy(shown), tidy(given));
+  const unshown = DETAILS.filter((detail) => shown.search(detail) < 0);
+  return [[], unshown].some((leftOut) => fitsWildcards(tidy(shown), tidy(given, leftOut)));
 }
 
 /** Dots stand for anything, unless the given text has such dots itself. `[..]` always does. */

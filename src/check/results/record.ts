@@ -5,12 +5,10 @@ import { shownError, type ObservedResult, type ShownResult } from "../../model/r
 import { hasUnprintable, withoutFinalNewline } from "../../model/text.js";
 import { newComplaint } from "../complaints.js";
 import type { CheckContext } from "../context.js";
-import { fitsAll, fitsWildcards, givenText, isNoValue } from "./fits.js";
+import { ADDRESS, fitsAll, fitsWildcards, givenText, isNoValue } from "./fits.js";
 
 /** These say that the example is broken, and not what it is meant to show. */
 const BROKEN = /is not (?:a function|a constructor|defined)|has no attribute|^No module named|^Cannot find /;
-/** Python prints an object's address, which is another in each run. */
-const ADDRESS = / at 0x[\da-f]+(?=>)/g;
 /** These end a `//` comment, and what follows would be code. Inside a string they can be escaped. */
 const LINE_SEPARATOR = /[\u2028\u2029]/g;
 const INNER_COMMENT = /\s(?:\/\/|#|\/\*) *\p{L}/u;
@@ -36,12 +34,12 @@ export function recordResult(
   if (form === "doctest") return sessionLines(lines, text.split("\n"));
 
   const filled = lines.filter((line) => line.trim() !== "");
-  const endsComment = form !== "answer" && !place.continuation.includes("=>") && masked.includes("*/");
+  const endsComment = form !== "answer" && place.continuation.trim() === "" && masked.includes("*/");
   const readsAsInput = filled.some((line) => result.answer?.input.test(line));
   if (filled.length === 0 || endsComment || readsAsInput || /^(\[\.\.\]|\.\.\.|…)$/.test(masked)) return undefined;
   const written = filled.join("\n");
   const asText = visits.map((visit) => ({ ...visit, isEqual: false }));
-  if (!fitsAll({ ...result, text: written, remark: undefined }, asText)) return undefined;
+  if (!fitsAll({ ...result, text: written, lead: undefined, remark: undefined }, asText)) return undefined;
   if (form === "answer") return filled;
   const movesNeighbour = place.isCrowded && (filled.length > 1 || place.lines.length > 1);
   const isValue = visits.every(({ value }) => value !== undefined && !isNoValue(value)) && /^["'[{]/.test(written);

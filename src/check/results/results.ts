@@ -1,14 +1,14 @@
 // Compares the results that a document shows with those that its code gave.
 
-import { isLiteral, isSetOff } from "../../model/literals.js";
-import { shownError, asWritten, type ObservedResult, type ResultCheck, type ShownResult } from "../../model/results.js";
+import { isLiteral } from "../../model/literals.js";
+import { asWritten, shownError, type ObservedResult, type ResultCheck, type ShownResult } from "../../model/results.js";
 import { shorten } from "../../model/text.js";
 import type { CheckContext } from "../context.js";
 import type { Verdict } from "../verdict.js";
+import { isDescription } from "./description.js";
 import { fitsAll, givenText } from "./fits.js";
 import { recordResult } from "./record.js";
 
-const PROSE = /^(?:[\p{L}'’,.!?()-]+ )+[\p{L}'’,.!?()-]+$|^<[\w -]+>$/u;
 const byLine = new WeakMap<ObservedResult[], Map<number, ObservedResult[]>>();
 
 export function checkResult(check: ResultCheck, context: CheckContext): Verdict {
@@ -37,8 +37,7 @@ function visitsOf({ subject, line, nth }: ShownResult, { outcome }: CheckContext
 }
 
 function whyUnchecked(result: ShownResult, visits: ObservedResult[]): string | undefined {
-  const { subject, form } = result;
-  const text = isSetOff(result.remark ?? "") ? result.text : asWritten(result);
+  const { subject, form, text } = result;
   if (!subject) return "there is no statement that it can be about; move it to one at the top level";
   if (visits.length === 0) return "its code was never reached";
   if ("readsArguments" in subject && subject.readsArguments) return "it depends on the program's arguments";
@@ -50,10 +49,7 @@ function whyUnchecked(result: ShownResult, visits: ObservedResult[]): string | u
 
   const gaveText = visits.some(({ isText, printed }) => isText || printed);
   if (form === "bare" && subject.kind === "command" && !gaveText) return "the command printed nothing";
-  // An object may print as words, such as `<Kettle hot>`.
-  const printsAlike = visits.some(({ value = "" }) => PROSE.test(value) || value.startsWith("<"));
-  const isProse = PROSE.test(text) && !printsAlike && !isLiteral(text) && !shownError(text);
-  return isProse && !gaveText ? "it reads as prose; show the value itself" : undefined;
+  return isDescription(result, visits) ? "it reads as prose; show the value itself" : undefined;
 }
 
 function difference(result: ShownResult, given: string, what: string, { secrets }: CheckContext): string {

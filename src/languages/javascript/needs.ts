@@ -3,7 +3,7 @@
 import type { AnyNode, Identifier, Program } from "acorn";
 import type { Program as EstreeProgram } from "estree";
 import type { ShownResult } from "../../model/results.js";
-import { walk, type ParsedScript } from "./syntax.js";
+import { boundBy, walk, type ParsedScript } from "./syntax.js";
 
 export interface ScriptNeeds {
   /** The names that it reads and does not declare. `isDeferred` if only inside functions. */
@@ -21,7 +21,7 @@ const TYPED_DECLARATION = /^TS(Enum|Module|ImportEquals)Declaration$/;
 const known = new WeakMap<Program, ScriptNeeds>();
 
 export function needsOf(parsed: ParsedScript): ScriptNeeds {
-  const needs = known.get(parsed.program) ?? analyse(parsed);
+  const needs = known.get(parsed.program) ?? analyseOrGiveUp(parsed);
   known.set(parsed.program, needs);
   return needs;
 }
@@ -31,6 +31,22 @@ export function followsResult(offset: number, results: ShownResult[]): boolean {
   return results.some(
     ({ subject }) => subject && "isTopLevel" in subject && subject.isTopLevel && subject.end <= offset,
   );
+}
+
+/** The analysis recurses. Code that is too deep for it is left for Node to judge. */
+function analyseOrGiveUp(parsed: ParsedScript): ScriptNeeds {
+  try {
+    return analyse(parsed);
+  } catch (error) {
+    if (!(error instanceof RangeError)) throw error;
+    return { names: [], defines: parsed.program.body.flatMap(declaredBy), modules: [], members: [] };
+  }
+}
+
+function declaredBy(node: AnyNode): string[] {
+  if (node.type === "VariableDeclaration") return node.declarations.flatMap(({ id }) => boundBy(id));
+  if (node.type === "ImportDeclaration") return node.specifiers.map(({ local }) => local.name);
+  return (node.type === "FunctionDeclaration" || node.type === "ClassDeclaration") && node.id ? [node.id.name] : [];
 }
 
 function analyse({ program }: ParsedScript): ScriptNeeds {

@@ -105,6 +105,8 @@ function subjectOf(node: AnyNode, parent: AnyNode | undefined, isTopLevel: boole
     return { kind: "expression", start, end, isTopLevel, value: rangeOf(node.argument) };
   if (node.type === "CallExpression")
     return { kind: "expression", start, end, isTopLevel, value: rangeOf(node), argument: loggedBy(node) };
+  // Further in, the code around it may be there to catch the error.
+  if (node.type === "ThrowStatement") return isTopLevel ? { kind: "compound", start, end, isTopLevel } : undefined;
   const isCompound = COMPOUND.test(node.type) && parent?.type !== "LabeledStatement";
   return isCompound ? { kind: "compound", start, end, isTopLevel } : undefined;
 }

@@ -42,6 +42,7 @@ function parseAnew(text: string, language: string): ParsedScript | ScriptError {
         ranges: true,
         onComment: comments,
       });
+      if (language === "ts") refuseSignature(program);
       return { program, comments, isModule: sourceType === "module" };
     } catch (error) {
       errors.push(error as ParseError);
@@ -53,6 +54,17 @@ function parseAnew(text: string, language: string): ParsedScript | ScriptError {
   return { message: message.replace(/ \(\d+:\d+\)$/, ""), row: text.slice(0, pos).split("\n").length };
 }
 
+/** The parser lets `f(a?)` and `f(a: T)` pass, as until the bracket closes they might be an arrow's parameters. */
+function refuseSignature(program: Program): void {
+  walk(program, (node, parent) => {
+    const isOptional = node.type === "Identifier" && "optional" in node && node.optional === true;
+    const isDeclared =
+      !!parent && (/Function|Signature|Method|^TS/.test(parent.type) || parent.type === "AssignmentPattern");
+    if ((node.type as string) !== "TSTypeCastExpression" && (!isOptional || isDeclared)) return;
+    throw Object.assign(new SyntaxError("only a parameter can be optional or have a type"), { pos: node.end });
+  });
+}
+
 export function parserFor(language: string): typeof Parser {
   const acorn = require("acorn") as typeof import("acorn");
   if (language !== "ts") return acorn.Parser;
@@ -61,13 +73,14 @@ export function parserFor(language: string): typeof Parser {
 }
 
 /** Visits a node and all below it, parents first. */
-export function walk(node: AnyNode, visit: (node: AnyNode, parent?: AnyNode) => void, parent?: AnyNode): void {
-  visit(node, parent);
-  for (const key in node) {
-    const value: unknown = node[key as keyof AnyNode];
-    if (typeof value !== "object" || key === "range") continue;
-    if (isNode(value)) walk(value, visit, node);
-    else if (Array.isArray(value)) for (const child of value) if (isNode(child)) walk(child, visit, node);
+export function walk(root: AnyNode, visit: (node: AnyNode, parent?: AnyNode) => void): void {
+  // A long chain of calls is deeper than the stack.
+  const pending: [node: AnyNode, parent?: AnyNode][] = [[root]];
+  for (let next; (next = pending.pop());) {
+    const [node, parent] = next;
+    visit(node, parent);
+    const children = Object.values(node).flat().filter(isNode);
+    for (const child of children.reverse()) pending.push([child, node]);
   }
 }
 

@@ -37,7 +37,8 @@ function inputsOf(lines: readonly Line[]): TranscriptCommand[] {
     } else if (text.trim() === "") current = undefined;
     else if (current?.output.length === 0 && /^\s*\.\.\.(?:[ \u00a0]|$)/.test(text))
       current.code.push({ text: text.slice(indent + 4), line });
-    else current?.output.push({ text: dedent(text, indent), line });
+    else if (current) current.output.push({ text: dedent(text, indent), line });
+    else inputs.at(-1)?.comments.push({ text, line });
   }
   return inputs.filter(({ code }) => code.some(({ text }) => !/^\s*(#|$)/.test(text)));
 }

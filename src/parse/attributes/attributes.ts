@@ -64,7 +64,8 @@ export function readInfo(fence: Fence, comment?: { text: string; line: number })
       const isAnothers = importsFile(key, value, fence) || (isRunmes && (key === "name" || key === "interactive"));
       const isOwn = isAttributeKey(key) && !isAnothers && readAttribute(attributes, key, value);
       if (!isOwn) values[key] = value;
-      keys[isOwn ? "own" : "foreign"].push(key);
+      // It says nothing about running, so it must not mark the block.
+      if (key !== "same-as") keys[isOwn ? "own" : "foreign"].push(key);
       // `skip=false` marks nothing, and is still not for readers.
       return !isOwn && !(isAttributeKey(key) && value === false);
     });

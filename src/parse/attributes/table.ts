@@ -44,6 +44,7 @@ export const ATTRIBUTE_READERS: Record<string, Reader> = {
   use: tag("use"),
   prepare: tag("prepare"),
   "include-file": tag("include-file"),
+  "same-as": (attributes, value) => (attributes.sameAs = text(value)),
   cmd: (attributes, value) => (attributes.cmd = text(value)),
   args: (attributes, value) => (attributes.args = words(value)),
   file,

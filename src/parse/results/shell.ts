@@ -27,7 +27,8 @@ export function shellParts(code: readonly Line[]): ShellPart[] {
   let taken = 0;
   for (const [index, group] of groups.entries()) {
     const end = groups[index + 1]?.row ?? code.length;
-    const claim = readClaim(commentsAfter(code.slice(group.lastRow, end), group.column));
+    // What a command lists under "Output:" is mostly a sample from another machine.
+    const claim = readClaim(commentsAfter(code.slice(group.lastRow, end), group.column), false);
     const results = nestedArrows(group, code);
     const isClaim = claim && (claim.form === "arrow" || claim.place.lines[0] === code[group.lastRow]);
     if (isClaim) results.push({ ...claim, statement: commandOf(group, code), subject: { kind: "command" } });
