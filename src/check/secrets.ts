@@ -1,5 +1,6 @@
 import { stripTerminalCodes } from "../model/text.js";
 import { asOnTerminal } from "./output/terminal.js";
+import { credentialsIn } from "./secrets/credentials.js";
 import { spellingsOf } from "./secrets/spellings.js";
 import { TextSet } from "./secrets/text-set.js";
 
@@ -21,6 +22,12 @@ export class Secrets {
     this.values = run?.values ?? new Set();
     this.spellings = run?.spellings ?? new TextSet();
     for (const name of secrets) for (const value of [process.env[name], env[name]]) this.add(value);
+  }
+
+  /** Nobody has listed the secrets for a document that was not written as a test. */
+  addInherited(): this {
+    for (const value of credentialsIn(process.env)) this.add(value);
+    return this;
   }
 
   add(value: string | undefined): void {
@@ -45,7 +52,7 @@ export class Secrets {
   /** Masks every text in a part of a report, but for the fields whose values are mdrun's own words or name a file. */
   maskAll<T>(value: T): T {
     if (this.spellings.isEmpty) return value;
-    const isOwn = /^(version|status|executor|type|setup|teardown|path|runbook)$/;
+    const isOwn = /^(version|status|executor|type|setup|teardown|path|runbook|kind|state|confined)$/;
     const text = JSON.stringify(value, (key, field: unknown) =>
       typeof field === "string" && !isOwn.test(key) ? this.mask(field) : field,
     );

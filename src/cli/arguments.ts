@@ -1,11 +1,12 @@
 import { existsSync } from "node:fs";
 import { Command as Parser, CommanderError, Option } from "commander";
 import { version } from "../../package.json";
-import { UsageError } from "../model/errors.js";
+import { InputError, UsageError } from "../model/errors.js";
+import { nearest } from "../model/nearest.js";
 import { COMMANDS, DEFAULT_COMMAND, type Command } from "./command-table.js";
-import { BLOCK_FLAGS, DUB_FLAGS, SANDBOX_FLAGS, SHELL_FLAGS, type Arguments, type Flag } from "./flags.js";
+import { baseline, BLOCK_FLAGS, DUB_FLAGS, SANDBOX_FLAGS, SHELL_FLAGS, type Arguments, type Flag } from "./flags.js";
 
-const AFFECT_A_RERUN = new Set([...BLOCK_FLAGS, ...SHELL_FLAGS, ...DUB_FLAGS, ...SANDBOX_FLAGS]);
+const AFFECT_A_RERUN = new Set([...BLOCK_FLAGS, ...SHELL_FLAGS, ...DUB_FLAGS, ...SANDBOX_FLAGS, baseline]);
 
 const longName = ({ spec }: Flag) => /--[\w-]+/.exec(spec)?.[0] ?? spec;
 const takesValue = ({ spec }: Flag) => spec.endsWith(">");
@@ -41,12 +42,20 @@ export function readArguments(argv: string[]): { command: Command; args: Argumen
   }
   try {
     args.run.paths = parser.parse(normalized, { from: "user" }).args;
-    return { command, args };
   } catch (error) {
     if (error instanceof CommanderError && error.exitCode === 0) return printed;
     const message = (error as Error).message.replace(/^error: /, "").replace(/\n\((D)(.*)\)/, "; d$2");
     throw new UsageError(`${message}\nSee \`${parser.name()} --help\`.`);
   }
+  if (name === "" && args.reports.length === 0 && args.output === undefined) refuseMistypedCommand(args.run.paths[0]);
+  return { command, args };
+}
+
+/** It would be taken for a path, and be red for a reason that misleads. */
+function refuseMistypedCommand(word: string | undefined): void {
+  const meant =
+    word !== undefined && /^[a-z]+$/i.test(word) && !existsSync(word) && nearest(word, [...COMMANDS.keys()]);
+  if (meant) throw new InputError(`no such file, folder or command; did you mean \`mdrun ${meant}\`?`, undefined, word);
 }
 
 function apply(flag: Flag, value: string, args: Arguments): void {

@@ -17,13 +17,14 @@ const RUN_FLAGS = {
   "Shell and hooks": flags.SHELL_FLAGS,
   "At the terminal": flags.OPERATOR_FLAGS,
   "Large suites": [...flags.SUITE_FLAGS, ...flags.SHARD_FLAGS],
+  Baseline: flags.BASELINE_FLAGS,
   Updating: flags.UPDATE_FLAGS,
   Reports: [...flags.REPORT_FLAGS, ...flags.DEBUG_FLAGS],
   "D blocks": flags.DUB_FLAGS,
 };
 
 const PUBLISH_FLAGS = {
-  "What runs": [...flags.FILE_FLAGS, ...flags.BLOCK_FLAGS, ...flags.SUITE_FLAGS],
+  "What runs": [...flags.FILE_FLAGS, ...flags.BLOCK_FLAGS, ...flags.SUITE_FLAGS, flags.baseline],
   "Shell and hooks": flags.SHELL_FLAGS,
   "D blocks": flags.DUB_FLAGS,
 };
@@ -50,7 +51,14 @@ export const COMMANDS = new Map(
       summary: "Test a README as it stands, in a throw-away copy of its project.",
       operands: "[PATH...]",
       flags: { Trying: [flags.save], ...RUN_FLAGS },
-      examples: ["try", "try --dry-run docs/tutorial.md", "try --allow install", "try --save"],
+      examples: [
+        "try",
+        "try --review",
+        "try --accept",
+        "try --dry-run docs/tutorial.md",
+        "try --allow install",
+        "try --save",
+      ],
       load: async () => (await import("./commands/try.js")).tryExamples,
     },
     sandbox: {

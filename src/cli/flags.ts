@@ -16,6 +16,7 @@ export interface Arguments {
   coverageMin?: number;
   watch?: boolean;
   debug?: boolean;
+  review?: boolean;
   step?: boolean;
   outDir?: string;
   noRun?: boolean;
@@ -101,6 +102,7 @@ export const BLOCK_FLAGS = [
   flag("--allow <kinds>", `also run these kinds of held-back example: ${HOLD_KINDS.join(", ")}`, ({ run }, value) =>
     (run.config.allow ??= []).push(...value.split(",").map((kind) => oneOf(kind.trim(), HOLD_KINDS))),
   ),
+  flag("--types", "make type errors red, under any rule; --types=false checks none", configSwitch("types")),
   flag("--filter <name>", "run only the blocks with this name (repeatable)", ({ run }, value) =>
     (run.filter ??= []).push(value),
   ),
@@ -181,6 +183,22 @@ export const UPDATE_FLAGS = [
   ),
   flag("--append-output", "as --update, and add output blocks", runSwitch("appendOutput"), "--appendOutput"),
   flag("-u, --update-snapshots", "rewrite snapshots only", runSwitch("updateSnapshots")),
+];
+
+export const baseline = flag(
+  "--baseline",
+  "use mdproof.baseline (the default); --baseline=false ignores it",
+  configSwitch("baseline"),
+);
+
+export const BASELINE_FLAGS = [
+  flag(
+    "--accept",
+    "record what each example does in mdproof.baseline; later runs fail only on worse",
+    runSwitch("accept"),
+  ),
+  flag("--review", "go through the failures, and update, accept or skip each", ownSwitch("review")),
+  baseline,
 ];
 
 export const REPORT_FLAGS = [

@@ -137,6 +137,11 @@ export const configSchema = v.object(
       v.array(v.pipe(text, v.regex(/^\S(?:.*\S)? *$/, "a prompt on one line")), "a list of prompts"),
       "Further shell prompts.",
     ),
+    sessions: key(
+      mapping(v.pipe(text, v.regex(/^\S(?:.*\S)? *$/, "a prompt on one line")), v.pipe(text, v.nonEmpty("a command"))),
+      "For each prompt, the program that its blocks are typed into.",
+    ),
+    types: key(flag, "Make type errors red. With false, types are not checked."),
     exact: key(flag, "A transcript's command that shows no output must print none."),
     tty: key(
       v.pipe(

@@ -30,6 +30,7 @@ export function resolveSettings(...layers: Config[]): Settings {
       validators: { ...lower.validators, ...upper.validators },
       preamble: { ...lower.preamble, ...upper.preamble },
       attributes: { ...lower.attributes, ...upper.attributes },
+      sessions: { ...lower.sessions, ...upper.sessions },
       confine: mergeConfine(lower.confine, upper.confine),
       secrets: [...(lower.secrets ?? []), ...(upper.secrets ?? [])],
     }),

@@ -14,7 +14,7 @@ export function documentReport(path: string, steps: StepResult[], rest: Partial<
     version: "1",
     runbook: path.slice(path.lastIndexOf("/") + 1) || path,
     path,
-    status: statusOf(summary, hasErrors),
+    status: statusOf(steps, hasErrors),
     duration_ms: 0,
     summary,
     ...rest,
@@ -22,9 +22,24 @@ export function documentReport(path: string, steps: StepResult[], rest: Partial<
   });
 }
 
-function statusOf({ failed, passed }: Summary, hasErrors: boolean): Status {
-  if (failed > 0 || hasErrors) return "failed";
-  return passed > 0 ? "passed" : "skipped";
+function statusOf(steps: StepResult[], hasErrors: boolean): Status {
+  if (hasErrors || steps.some(({ status }) => status === "failed")) return "failed";
+  return steps.some(works) ? "passed" : "skipped";
+}
+
+/** A step with a known difference may confirm other results. */
+function works({ status, known, assertions = [] }: StepResult): boolean {
+  return status === "passed" || (known === true && assertions.some(({ matched }) => matched));
+}
+
+/** Among examples, writing a file is no test. */
+export function somethingWorks({ steps, results }: DocumentReport): boolean {
+  return steps.some((result) => works(result) && !(results && result.step.writes !== undefined));
+}
+
+/** With an error of the whole run. */
+export function withError(report: DocumentReport, problem: Problem): DocumentReport {
+  return { ...report, status: "failed", errors: [...(report.errors ?? []), problem] };
 }
 
 /** What goes wrong outside any step is a report too, so that every format shows it. */

@@ -1,3 +1,4 @@
+import type { Line } from "./document.js";
 import type { Problem } from "./errors.js";
 
 // These types are the JSON report: mdproof's fields under mdproof's names, then mdrun's own.
@@ -20,6 +21,8 @@ export interface AssertionResult {
   pattern: string;
   type: string;
   matched: boolean;
+  /** It does not match, and that is no news: see `known` of its step. */
+  known?: boolean;
   negated?: boolean;
   detail?: string;
   source?: SourceRange;
@@ -71,6 +74,8 @@ export interface StepResult extends CommandResult {
     env?: string;
   };
   skip_reason?: string;
+  /** It is skipped because all its faults are known: the baseline has them, or they are values that vary. */
+  known?: boolean;
   attempts?: number;
   /** Under `--step`, what the operator said. */
   answer?: Answer;
@@ -141,6 +146,8 @@ export interface DocumentReport {
   entries?: Entry[];
   /** Under the rule `examples`: how many of the results that the document shows were compared with real ones. */
   results?: { checked: number; unchecked: number };
+  /** Under a baseline, or where values vary. What is `unguarded` is confirmed, but not accepted as working. */
+  baseline?: { confirmed: number; known: number; unguarded: number };
   /** The files that this run rewrote. */
   updated?: string[];
   shard?: Shard;
@@ -157,7 +164,8 @@ export type RunEvent =
   | { type: "note"; message: string }
   /** An error of the run as a whole. The result has it among the first document's errors. */
   | { type: "problem"; problem: Problem }
-  | { type: "document-start"; path: string }
+  /** `total` counts the documents of the run. */
+  | { type: "document-start"; path: string; total: number; isExamples: boolean }
   | { type: "step-start"; path: string; number: number; title: string; total: number }
   /** Only with the option `stream`. The text is whole lines, unless the step has paused within one. */
   | { type: "step-output"; path: string; stream: "stdout" | "stderr"; text: string }
@@ -167,7 +175,7 @@ export type RunEvent =
 /** A document as its readers see it, for the HTML report. In `markdown`, each block is an empty `mdrun-block-N` fence. */
 export interface Page {
   markdown: string;
-  blocks: { line: number; language: string; code: string; hidden: boolean }[];
+  blocks: { line: number; language: string; code: Line[]; hidden: boolean }[];
 }
 
 export interface Coverage {

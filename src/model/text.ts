@@ -72,3 +72,8 @@ export function shorten(text: string, length: number): string {
 export function shellQuote(text: string): string {
   return /^[\w@%+:,./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 }
+
+/** Adds a line to a message, below its first and above any diff. */
+export function withRemark(detail: string | undefined, remark: string): string {
+  return detail ? detail.replace(/\n|$/, (end) => `\n${remark}${end}`) : remark;
+}

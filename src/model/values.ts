@@ -13,3 +13,10 @@ export function systemNamed(name: string): (typeof SYSTEMS)[number] | undefined 
     .replace("win32", "windows");
   return SYSTEMS.find((system) => system === usual);
 }
+
+/** Map.groupBy, which Node 20 lacks. */
+export function groupBy<T>(all: readonly T[], keyOf: (one: T) => string): Map<string, T[]> {
+  const groups = new Map<string, T[]>();
+  for (const one of all) if (!groups.get(keyOf(one))?.push(one)) groups.set(keyOf(one), [one]);
+  return groups;
+}

@@ -1,15 +1,26 @@
 import type { Colors } from "picocolors/types.js";
+import type { Problem } from "../model/errors.js";
 import type { Failure, StepResult } from "../model/report.js";
 import { printable } from "../model/text.js";
-import { excerpt, failedAssertions, failureLine, indent, oneLine, place, placeOfRange, stepName } from "./wording.js";
+import {
+  excerpt,
+  failedAssertions,
+  failureLine,
+  indent,
+  oneLine,
+  place,
+  placeOfProblem,
+  placeOfRange,
+  stepName,
+} from "./wording.js";
 
 /** A failed step for a terminal: where, why, the code around it, what it printed, and how to run it again. */
-export function formatFailure(path: string, result: StepResult, colors: Colors): string {
-  const { bold, red, dim, cyan } = colors;
+export function formatFailure(path: string, result: StepResult, colors: Colors, word = "FAIL"): string {
+  const { dim } = colors;
   const { failure, error, attempts } = result;
   const assertions = failedAssertions(result);
   const command = failure?.command ?? result.source.code_blocks?.[0];
-  const lines = [`${bold(red("FAIL"))} ${cyan(place(path, failureLine(result)))} ${bold(stepName(result))}`];
+  const lines = [failureHeading(path, result, colors, word)];
   const isOnlyAssertions = assertions.length > 0 && /^(an|\d+) assertions? failed$/.test(error ?? "");
   if (error && !isOnlyAssertions) lines.push(formatMessage(error, colors));
   if (attempts) lines.push(`  after ${attempts} attempts`);
@@ -22,9 +33,18 @@ export function formatFailure(path: string, result: StepResult, colors: Colors):
   // A diff has shown the output already.
   const isDiffed = isOnlyAssertions && assertions.every(({ detail }) => detail?.includes("\n"));
   lines.push(...formatOutput(isDiffed ? { stderr: result.stderr } : result, colors));
-  if (!result.stdout && !result.stderr && result.step.executor !== "manual") lines.push(dim("  It printed nothing."));
+  if (!result.stdout && !result.stderr && result.step.executor !== "manual" && !error?.includes("now it is not run"))
+    lines.push(dim("  It printed nothing."));
   if (failure) lines.push(`  ${dim("Rerun:")} ${oneLine(failure.rerun)}`);
   return lines.join("\n");
+}
+
+export function failureHeading(path: string, result: StepResult, { bold, red, cyan }: Colors, word = "FAIL"): string {
+  return `${bold(red(word))} ${cyan(place(path, failureLine(result)))} ${bold(stepName(result))}`;
+}
+
+export function formatWarning(problem: Problem, path: string, colors: Colors): string {
+  return `${colors.yellow("WARN")} ${placeOfProblem(problem, path)}: ${formatMessage(problem.message, colors, "")}`;
 }
 
 export function formatOutput(streams: Pick<StepResult, "stdout" | "stderr">, { dim }: Colors, margin = "  "): string[] {

@@ -1,7 +1,8 @@
 import junit, { type TestCase } from "junit-report-builder";
 import { stepLine } from "../model/build-report.js";
-import type { RunResult } from "../model/report.js";
+import type { RunResult, StepResult } from "../model/report.js";
 import { printable } from "../model/text.js";
+import { groupBy } from "../model/values.js";
 import {
   errorsOf,
   failureLine,
@@ -38,7 +39,9 @@ export function formatJunit({ documents, duration_ms }: RunResult): string {
       );
     for (const problem of errorsOf(report)) {
       const where = placeOfProblem(problem, path);
-      addCase(`Error in ${where}`, problem.path ?? path, problem.line).error(
+      const twins = errorsOf(report).filter((one) => placeOfProblem(one, path) === where);
+      const ending = twins.indexOf(problem) > 0 ? ` (${twins.indexOf(problem) + 1})` : "";
+      addCase(`Error in ${where}${ending}`, problem.path ?? path, problem.line).error(
         oneLine(problem.message.split("\n")[0] ?? ""),
         "error",
         data(`Location: ${where}\n${problem.message}`),
@@ -46,10 +49,11 @@ export function formatJunit({ documents, duration_ms }: RunResult): string {
     }
     // JUnit has no warnings, and not every reader shows a suite's own streams, so they go with the first case.
     const warnings = warningsIn(report).map((problem) => `WARN ${placeOfProblem(problem, path)}: ${problem.message}`);
+    const nameOf = uniqueNames(report.steps);
     for (const result of report.steps) {
       const failed = result.status === "failed";
       const testCase = addCase(
-        stepName(result),
+        nameOf(result),
         path,
         failed ? failureLine(result) : stepLine(result),
         result.duration_ms,
@@ -57,12 +61,30 @@ export function formatJunit({ documents, duration_ms }: RunResult): string {
       testCase
         .standardOutput(data(result.stdout))
         .standardError(data([result.stderr ?? [], warnings.splice(0)].flat().join("\n")));
-      if (result.status === "skipped") testCase.skipped();
+      if (result.status === "skipped") withSkipReason(testCase.skipped(), oneLine(result.skip_reason ?? ""));
       if (failed) testCase.failure(headline(result), "failure").stacktrace(data(failureText(path, result)));
     }
   }
   const xml = builder.build().replace("<testsuites ", `<testsuites time="${duration_ms / 1000}" `);
   return `${xml.replaceAll(CDATA_END, "]]]]><![CDATA[>")}\n`;
+}
+
+/** GitLab keeps one case of each name. The first keeps its own, and with it its history. */
+function uniqueNames(steps: StepResult[]): (result: StepResult) => string {
+  const groups = [...groupBy(steps, stepName).values()];
+  const endings = new Map(groups.flatMap((twins) => twins.map((result, at) => [result, at > 0 ? ` (${at + 1})` : ""])));
+  return (result) => stepName(result) + endings.get(result);
+}
+
+/** The builder's `skipped` takes no message. */
+function withSkipReason(testCase: TestCase, message: string): void {
+  const build = testCase.build.bind(testCase);
+  testCase.build = (suite) => {
+    const element = build(suite);
+    for (const child of element.children)
+      if (child.name === "skipped") (child as typeof element).att("message", message);
+    return element;
+  };
 }
 
 /** The builder has no method for this attribute. */

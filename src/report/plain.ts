@@ -1,12 +1,13 @@
 import type { Colors } from "picocolors/types.js";
 import { stepLine } from "../model/build-report.js";
 import type { Problem } from "../model/errors.js";
-import type { DocumentReport, Entry, RunEvent, RunResult, StepResult, Summary } from "../model/report.js";
+import type { DocumentReport, Entry, RunEvent, RunResult, StepResult } from "../model/report.js";
 import { plural, shorten } from "../model/text.js";
 import { formatDuration } from "../model/units.js";
+import { formatByCause, formatWarnings } from "./causes.js";
 import { formatLeft, formatPlanned } from "./dry-run.js";
-import { formatFailure, formatMessage, formatOutput } from "./failure.js";
-import { heldBackLines, notRunLines, resultsLines } from "./summary.js";
+import { formatFailure, formatMessage, formatOutput, formatWarning } from "./failure.js";
+import { adviceLines, confinementLines, heldBackLines, notRunLines, resultsLines } from "./summary.js";
 import {
   errorsOf,
   failuresOf,
@@ -14,6 +15,8 @@ import {
   oneLine,
   place,
   placeOfProblem,
+  runTotals,
+  shownStatus,
   stepName,
   totals,
   warningsIn,
@@ -28,57 +31,93 @@ export interface PlainOptions {
 }
 
 const TITLE_WIDTH = 50;
+/** In a run of more documents, one of examples gets a line, and not one for each step. */
+const MOST_IN_FULL = 10;
 
 /** Turns a run's events into text as they come. */
 export class PlainReporter {
   private heading?: string;
+  private isBrief = false;
+  /** The documents that got one line, and whose warnings are still to be told. */
+  private readonly brief: DocumentReport[] = [];
   private readonly alone = { single: 0, global: 0 };
 
   constructor(private readonly options: PlainOptions) {}
 
   on(event: RunEvent): string {
-    if (event.type === "document-start") this.heading = `\n ${this.options.colors.bold(place(event.path))}\n`;
+    if (event.type === "document-start") this.start(event);
     if (event.type === "step-start" && (this.options.verbosity ?? 0) >= 0) return this.takeHeading();
     // A dry run is told at its end, when its entries are known.
-    if (event.type === "step-end" && !this.options.dryRun)
+    if (event.type === "step-end" && !this.options.dryRun && !this.isBrief)
       return this.underHeading(this.step(event.path, event.result));
-    if (event.type === "document-end") return this.document(event.report);
+    if (event.type === "document-end") return this.isBrief ? this.inBrief(event.report) : this.document(event.report);
     return event.type === "problem" ? `\n${this.error(event.problem, "")}\n` : "";
   }
 
-  finish({ documents, summary, duration_ms }: RunResult): string {
-    const { red, dim } = this.options.colors;
+  finish(result: RunResult): string {
+    const { documents, duration_ms } = result;
+    const { colors } = this.options;
+    const { red, dim } = colors;
+    const explained = [...formatWarnings(this.brief, colors), ...formatByCause(documents.filter(hasExamples), colors)];
     const withSteps = documents.filter(({ steps }) => steps.length > 0);
     const failures = documents
-      .flatMap(failuresOf)
+      .flatMap((report) => failuresOf(report).filter(({ result }) => !result || !hasExamples(report)))
       .map(({ where, reason, result }) => `${where} ${result ? stepName(result) : shorten(oneLine(reason), 80)}`);
-    const errors = documents.flatMap(errorsOf).length;
     const lines = [
       ...(documents.length > 1 ? failures.map((line) => ` ${red("✗")} ${line}`) : []),
-      ...[...notRunLines(documents, this.options.dryRun), ...heldBackLines(documents), ...resultsLines(documents)].map(
-        (line) => dim(` ${line}`),
-      ),
-      ` ${this.totals(summary, errors)}  ${dim((withSteps.length > 1 ? `${plural(withSteps.length, "document")}  ` : "") + formatDuration(duration_ms))}`,
+      ...[
+        ...notRunLines(documents, this.options.dryRun),
+        ...heldBackLines(documents),
+        ...resultsLines(documents),
+        ...confinementLines(documents),
+      ].map((line) => dim(` ${line}`)),
+      ...adviceLines(documents).map((line) => ` ${line}`),
+      ` ${this.totals(result)}  ${dim((withSteps.length > 1 ? `${plural(withSteps.length, "document")}  ` : "") + formatDuration(duration_ms))}`,
     ];
-    return `\n${lines.join("\n")}\n`;
+    return [...explained, lines.join("\n")].map((text) => `\n${text}\n`).join("");
+  }
+
+  private start({ path, total, isExamples }: Extract<RunEvent, { type: "document-start" }>): void {
+    const { colors, verbosity = 0, dryRun, showLang } = this.options;
+    this.isBrief = isExamples && (verbosity < 0 || (verbosity === 0 && total > MOST_IN_FULL)) && !dryRun && !showLang;
+    this.heading = this.isBrief ? undefined : `\n ${colors.bold(place(path))}\n`;
+  }
+
+  private inBrief(report: DocumentReport): string {
+    const { colors, verbosity = 0 } = this.options;
+    const { path, status, summary } = report;
+    this.brief.push(report);
+    const counts = colors.dim(totals(summary, 0).filter(Boolean).join("  "));
+    const line = verbosity < 0 ? "" : ` ${this.mark(status)} ${place(path).padEnd(TITLE_WIDTH)}  ${counts}\n`;
+    return (
+      line +
+      [...errorsOf(report).map((problem) => this.error(problem, path)), ...filesOf(report)]
+        .map((text) => `${text}\n`)
+        .join("")
+    );
+  }
+
+  private mark(status: ReturnType<typeof shownStatus>): string {
+    const { green, red, yellow } = this.options.colors;
+    return { passed: green("✓"), failed: red("✗"), skipped: yellow("○"), known: yellow("≈") }[status];
   }
 
   private step(path: string, result: StepResult): string[] {
     const { colors, verbosity = 0, dryRun, showLang } = this.options;
     const { step, status, skip_reason = "" } = result;
     if (verbosity < 0 && status !== "failed") return [];
-    const mark = { passed: colors.green("✓"), failed: colors.red("✗"), skipped: colors.yellow("○") }[status];
     const planned = skip_reason === "dry run" ? "would run" : skip_reason.replace(/:.*/s, "");
     const reason = dryRun
       ? `${place(path, stepLine(result))} ${planned}`
       : skip_reason.replace(/; run it with .*/s, "");
     const name = inColumn(`Step ${step.number}  ${oneLine(step.title)}`, TITLE_WIDTH);
     const lines = [
-      ` ${mark} ${name}  ${colors.dim(status === "skipped" ? oneLine(reason) : formatDuration(result.duration_ms))}`,
+      ` ${this.mark(shownStatus(result))} ${name}  ${colors.dim(status === "skipped" ? oneLine(reason) : formatDuration(result.duration_ms))}`,
     ];
-    for (const { matched, pattern, detail } of verbosity > 0 ? (result.assertions ?? []) : []) {
+    for (const { matched, known, pattern, detail } of verbosity > 0 ? (result.assertions ?? []) : []) {
+      const mismatch = known ? "known" : "failed";
       lines.push(
-        `     ${matched ? colors.green("✓") : colors.red("✗")} ${oneLine(pattern)}${matched && detail ? colors.dim(`  ${oneLine(detail)}`) : ""}`,
+        `     ${this.mark(matched ? "passed" : mismatch)} ${oneLine(pattern)}${matched && detail ? colors.dim(`  ${oneLine(detail)}`) : ""}`,
       );
     }
     if (verbosity > 1 && status === "passed") lines.push(...formatOutput(result, colors, "     "));
@@ -90,19 +129,14 @@ export class PlainReporter {
 
   private document(report: DocumentReport): string {
     const { colors, dryRun } = this.options;
-    const { path, steps, updated = [] } = report;
+    const { path, steps } = report;
     const lines = dryRun ? this.planned(report) : [...this.heldCommands(report), ...this.hooks(report)];
-    const kept = [report.artifact_dir, report.isolation_dir].flatMap((folder) =>
-      folder ? ` Kept ${place(folder)}` : [],
-    );
+    const failed = hasExamples(report) ? [] : steps.filter(({ status }) => status === "failed");
     const details = [
-      ...warningsIn(report).map(
-        (problem) =>
-          `${colors.yellow("WARN")} ${placeOfProblem(problem, path)}: ${formatMessage(problem.message, colors, "")}`,
-      ),
+      ...warningsIn(report).map((problem) => formatWarning(problem, path, colors)),
       ...errorsOf(report).map((problem) => this.error(problem, path)),
-      ...steps.filter(({ status }) => status === "failed").map((result) => formatFailure(path, result, colors)),
-      [...updated.map((file) => ` Updated ${place(file)}`), ...kept].join("\n"),
+      ...failed.map((result) => formatFailure(path, result, colors)),
+      filesOf(report).join("\n"),
     ];
     return this.underHeading(lines) + details.map((text) => text && `\n${text}\n`).join("");
   }
@@ -157,10 +191,10 @@ export class PlainReporter {
     return `${colors.bold(colors.red("ERROR"))} ${where && `${where}: `}${formatMessage(problem.message, colors, "")}`;
   }
 
-  private totals(summary: Summary, errors: number): string {
+  private totals(result: RunResult): string {
     const { green, red, yellow, bold } = this.options.colors;
-    const paints = [summary.failed + errors === 0 ? green : String, red, yellow, red];
-    return totals(summary, errors)
+    const paints = [result.ok ? green : String, red, yellow, red, String];
+    return runTotals(result)
       .flatMap((text, at) => (text ? bold(paints[at]?.(text)) : []))
       .join("  ");
   }
@@ -177,11 +211,21 @@ export class PlainReporter {
   }
 }
 
+/** Their failures are told when the run has ended, by cause. */
+function hasExamples({ results }: DocumentReport): boolean {
+  return results !== undefined;
+}
+
+function filesOf({ updated = [], artifact_dir, isolation_dir }: DocumentReport): string[] {
+  const kept = [artifact_dir, isolation_dir].flatMap((folder) => (folder ? ` Kept ${place(folder)}` : []));
+  return [...updated.map((file) => ` Updated ${place(file)}`), ...kept];
+}
+
 /** The plain report of a run that has ended. */
 export function formatPlain(result: RunResult, options: PlainOptions): string {
   const reporter = new PlainReporter(options);
   const events = result.documents.flatMap((report): RunEvent[] => [
-    { type: "document-start", path: report.path },
+    { type: "document-start", path: report.path, total: result.documents.length, isExamples: hasExamples(report) },
     ...report.steps.map((step): RunEvent => ({ type: "step-end", path: report.path, result: step })),
     { type: "document-end", report },
   ]);

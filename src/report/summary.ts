@@ -1,6 +1,7 @@
 // The lines above the totals, on all that was not tested.
 
-import { canonicalLanguage, isShell } from "../model/languages.js";
+import { canonicalLanguage } from "../languages/table.js";
+import { isShell } from "../model/languages.js";
 import type { DocumentReport } from "../model/report.js";
 import { plural, shorten } from "../model/text.js";
 import { oneLine, place } from "./wording.js";
@@ -46,6 +47,30 @@ export function resultsLines(documents: DocumentReport[]): string[] {
   const counts = documents.flatMap(({ results }) => results ?? []);
   const sum = (field: "checked" | "unchecked") => counts.reduce((total, one) => total + one[field], 0);
   return counts.length > 0 ? [`Shown results: ${sum("checked")} checked, ${sum("unchecked")} not checked.`] : [];
+}
+
+export function confinementLines(documents: DocumentReport[]): string[] {
+  const ran = documents.filter(({ environment }) => environment);
+  const levels = new Set(ran.map(({ confined }) => confined ?? "not"));
+  // Nobody expects a runbook to be confined without having asked for it.
+  if (!ran.some(({ confined, results }) => confined ?? results)) return [];
+  if (levels.size === 1 && levels.has("fully"))
+    return ["Confined: the system kept the steps from your files, servers and processes."];
+  if (levels.size === 1 && levels.has("not")) return ["Not confined: the steps had your rights and your network."];
+  return ["Confined only in part: some steps had more of your rights than confinement gives."];
+}
+
+/** The ways on, after examples have failed or been mended. */
+export function adviceLines(documents: DocumentReport[]): string[] {
+  const unguarded = documents.reduce((sum, { baseline }) => sum + (baseline?.unguarded ?? 0), 0);
+  const hasFailedExamples = documents.some(({ results, summary }) => results && summary.failed > 0);
+  if (hasFailedExamples)
+    return [
+      "Next, add --review to go through the failures, --update to correct the document, or --accept to record them as known.",
+    ];
+  return unguarded > 0
+    ? [`${unguarded} more ${unguarded === 1 ? "works" : "work"} than the baseline says; --accept would now guard that.`]
+    : [];
 }
 
 function counted(names: string[]): string {

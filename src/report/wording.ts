@@ -1,6 +1,14 @@
 import { stepLine } from "../model/build-report.js";
 import type { Problem } from "../model/errors.js";
-import type { AssertionResult, DocumentReport, SourceRange, StepResult, Summary } from "../model/report.js";
+import type {
+  AssertionResult,
+  DocumentReport,
+  RunResult,
+  SourceRange,
+  Status,
+  StepResult,
+  Summary,
+} from "../model/report.js";
 import { printable, shorten } from "../model/text.js";
 
 // What all formats say in the same words.
@@ -14,7 +22,7 @@ export function oneLine(text: string): string {
 }
 
 export function failedAssertions({ assertions = [] }: StepResult): AssertionResult[] {
-  return assertions.filter(({ matched }) => !matched);
+  return assertions.filter(({ matched, known }) => !matched && !known);
 }
 
 /** mdproof's reports have no `failure`. */
@@ -72,6 +80,21 @@ export function totals({ total, passed, failed, skipped }: Summary, errors: numb
     skipped > 0 ? `${skipped} skipped` : "",
     errors > 0 ? `${errors} ${errors === 1 ? "error" : "errors"}` : "",
   ];
+}
+
+/** Of a whole run. Under a baseline, steps say little, so its blocks and checks are counted too. */
+export function runTotals({ summary, documents }: Pick<RunResult, "summary" | "documents">): string[] {
+  const counts = documents.flatMap(({ baseline }) => baseline ?? []);
+  const sum = (field: "confirmed" | "known") => counts.reduce((all, one) => all + one[field], 0);
+  return [
+    ...totals(summary, documents.flatMap(errorsOf).length),
+    counts.length > 0 ? `(${sum("confirmed")} confirmed, ${sum("known")} known)` : "",
+  ];
+}
+
+/** A step whose faults are known is skipped in the JSON, and is shown as what it is. */
+export function shownStatus({ status, known }: StepResult): Status | "known" {
+  return known ? "known" : status;
 }
 
 /** A document's errors. mdproof's reports tell of a failed setup hook only in `hooks`. */

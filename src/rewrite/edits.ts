@@ -38,6 +38,14 @@ export class Edits {
     this.inserted.set(line, lines);
   }
 
+  insertBefore(line: number, texts: readonly string[], prefix: string): void {
+    const [first = "", ...rest] = texts;
+    const moved = this.text(line);
+    this.replace(line, prefix + first);
+    const added = rest.map((text) => (text === "" ? prefix.trimEnd() : prefix + text));
+    this.inserted.set(line, [...added, moved, ...(this.inserted.get(line) ?? [])]);
+  }
+
   /** With `onto`, applies the edits to the file that the source was expanded from. */
   apply(onto = this.source): Source {
     const { origins } = this.source;

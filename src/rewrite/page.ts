@@ -1,5 +1,5 @@
 import { sourceText } from "../files/source.js";
-import { originOf, textOf } from "../model/document.js";
+import { originOf } from "../model/document.js";
 import type { Plan } from "../model/plan.js";
 import type { Page } from "../model/report.js";
 import { Edits } from "./edits.js";
@@ -29,7 +29,8 @@ export function pageOf({ document, steps }: Plan): Page {
       edits.replace(span.start, `\n\`\`\`mdrun-block-${index}\n\`\`\`\n`);
     }
     const shown = inSteps.has(block) ? block.code.filter(({ line }) => !block.hiddenLines.includes(line)) : block.body;
-    return { line: originOf(source, span.start), language, code: textOf(shown), hidden: attributes.hide === true };
+    const code = shown.map(({ text, line }) => ({ text, line: originOf(source, line) }));
+    return { line: originOf(source, span.start), language, code, hidden: attributes.hide === true };
   });
   return { markdown: sourceText(edits.apply()), blocks };
 }

@@ -1,30 +1,35 @@
-import { encodeSource, LARGEST_DOCUMENT, readSource } from "../files/source.js";
+import { decodeSource, encodeSource, LARGEST_DOCUMENT, readSource } from "../files/source.js";
 import { writeAtomically } from "../files/write.js";
 import { expectedLines, type Correction } from "../model/check.js";
 import { originOf, type Block, type Line, type Source } from "../model/document.js";
 import { InputError } from "../model/errors.js";
 import { formatSize } from "../model/units.js";
 import { Edits } from "./edits.js";
-import { addOutputBlock, growFence } from "./fences.js";
-import { correctResult } from "./results.js";
+import { addOutputBlock, growFence, markSkipped } from "./fences.js";
+import { correctResult, escapeHtml } from "./results.js";
 
-/** Writes corrections into the file. `original` is the file as it was read, and `source` the text that was parsed. */
-export function updateFile(source: Source, original: Source, corrections: Correction[]): void {
+/** The file with these corrections. `original` is the file as it was read, and `source` the text that was parsed. */
+export function corrected(source: Source, original: Source, corrections: Correction[], skipped: Block[] = []): Source {
   const edits = editsFor(source, corrections);
+  for (const block of skipped) markSkipped(edits, block);
   const borrowed = edits.touchedLines.find(
     (line) => source.lines[line - 1] !== original.lines[originOf(source, line) - 1],
   );
   if (borrowed !== undefined) {
     throw new InputError("this expected output comes from an included file; correct it there", borrowed);
   }
-  if (!encodeSource(readSource(original.path)).equals(encodeSource(original))) {
-    throw new InputError("this file changed during the run, so it was not updated; run again");
-  }
   const updated = encodeSource(edits.apply(original));
   if (updated.length > LARGEST_DOCUMENT) {
     throw new InputError(`updating would take this file over the limit of ${formatSize(LARGEST_DOCUMENT)}; print less`);
   }
-  writeAtomically(original.path, updated);
+  return decodeSource(updated, original.path);
+}
+
+export function replaceFile(original: Source, updated: Source): void {
+  if (!encodeSource(readSource(original.path)).equals(encodeSource(original))) {
+    throw new InputError("this file changed during the run, so it was not updated; run again");
+  }
+  writeAtomically(original.path, encodeSource(updated));
 }
 
 function editsFor(source: Source, corrections: Correction[]): Edits {
@@ -75,9 +80,7 @@ function correct(edits: Edits, block: Block, { target, lines, status }: Correcti
 }
 
 function asHtml(line: Line | string): Line | string {
-  return typeof line === "string"
-    ? line.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;")
-    : line;
+  return typeof line === "string" ? escapeHtml(line) : line;
 }
 
 /** Lines that stay are not touched, and neither are markers that stand between them. */

@@ -1,24 +1,26 @@
 // Runs one planned document: its hooks, its steps, and what they leave to be written.
 
-import { maskCorrection } from "../check/output/record.js";
 import { Secrets } from "../check/secrets.js";
 import { Snapshots } from "../check/snapshots/snapshots.js";
 import { Substitutions } from "../check/substitutions/substitutions.js";
 import type { Shell } from "../execute/shell/shell.js";
+import { findProjectRoot } from "../files/project-root.js";
 import { documentReport } from "../model/build-report.js";
-import type { Check, Correction } from "../model/check.js";
+import type { Check } from "../model/check.js";
 import { inFile, type Block } from "../model/document.js";
 import { toProblem, type Problem } from "../model/errors.js";
+import type { ObservedStep } from "../model/observed/observed.js";
 import { checksOf, type Step } from "../model/plan.js";
 import type { Answer, DocumentReport, RunEvent, StepResult } from "../model/report.js";
 import { clock } from "../model/units.js";
 import { showsResult } from "../plan/examples/shown-results.js";
 import { describeEntries, notRun } from "../plan/record/describe.js";
 import { isSelected } from "../plan/step-numbers.js";
-import { updateFile } from "../rewrite/update.js";
 import { keepArtifacts } from "./artifacts.js";
 import { SKIPPED_BY_STATUS } from "./conditions.js";
 import type { PlannedDocument, RunContext } from "./context.js";
+import { observe } from "./observed/observe.js";
+import type { PathNames, Reviser } from "./observed/reviser.js";
 import { answeredResult, textOfStep } from "./operator/asking.js";
 import { openShell } from "./operator/open-shell.js";
 import { OutputStream } from "./operator/stream.js";
@@ -28,7 +30,7 @@ import { WrongFolders } from "./step/failed-cd.js";
 import { HeldBackNeeds } from "./step/held-back.js";
 import { allowsLookAhead, nextTurn } from "./step/look-ahead.js";
 import { rerunCommand } from "./step/rerun.js";
-import { runStep, type StepContext } from "./step/step.js";
+import { runStep, type StepContext, type StepRun } from "./step/step.js";
 import { FAILED_FAST, INTERRUPTED, stopReason } from "./stop.js";
 import { Workspace, type Slot } from "./workspace.js";
 
@@ -37,6 +39,11 @@ export interface DocumentOutcome {
   /** What each `exec` block printed, where the run is for rendering. */
   outputs: Map<Block, string>;
   secrets: Secrets;
+  /** One for each step, where there is a reviser. */
+  observed: ObservedStep[];
+  /** Those of the report's errors that came to light as the document ended, such as a service that had failed. */
+  lateErrors: Problem[];
+  paths: PathNames;
 }
 
 /** Whatever goes wrong ends up in the report. */
@@ -44,8 +51,9 @@ export class DocumentRun {
   private readonly results: StepResult[] = [];
   private readonly errors: Problem[];
   private readonly warnings: Problem[];
-  /** By what they correct: a block with two names runs twice, and is corrected once. */
-  private readonly corrections = new Map<object, Correction>();
+  private readonly observed: ObservedStep[] = [];
+  private lateErrors: Problem[] = [];
+  private paths: PathNames = [];
   private readonly outputs = new Map<Block, string>();
   /** The numbers of the steps that those which depend on them cannot rely on. */
   private readonly broken = new Set<number>();
@@ -59,11 +67,13 @@ export class DocumentRun {
     private readonly planned: PlannedDocument,
     slot: Slot,
     private readonly emit: (event: RunEvent) => void,
+    reviser?: Reviser,
   ) {
     const { plan, settings, original } = planned;
     const { options, jq, stop } = shared;
     const { source } = plan.document;
     const secrets = new Secrets(settings, shared.secrets);
+    if (plan.examples) secrets.addInherited();
     [this.errors, this.warnings] = [[...plan.errors], [...plan.warnings]];
     this.looksAhead = allowsLookAhead(plan, settings, options);
     this.context = {
@@ -77,6 +87,7 @@ export class DocumentRun {
         : undefined,
       substitutions: new Substitutions(settings),
       needs: plan.examples && new HeldBackNeeds(plan.heldBack, plan.examples.ownName),
+      reviser,
       settings,
       options,
       jq,
@@ -99,7 +110,8 @@ export class DocumentRun {
     errors.push(...this.context.snapshots.lateFailures(secrets));
     const hasFailed = () => errors.length > 0 || this.results.some(({ status }) => status === "failed");
     if (stopReason(signal) === INTERRUPTED && !hasFailed()) errors.push({ message: INTERRUPTED });
-    const updated = this.save();
+    const { snapshots } = this.context;
+    const updated = this.orError(() => snapshots.save(secrets)) ? [snapshots.path] : [];
     const keeps = runs && !!settings.keep_failed_artifacts && hasFailed();
     const artifact_dir = keeps
       ? this.orError(() => keepArtifacts(this.results, settings, (text) => secrets.mask(text)))
@@ -121,6 +133,9 @@ export class DocumentRun {
       report: secrets.maskAll(documentReport(source.path, this.results, facts)),
       outputs: this.outputs,
       secrets,
+      observed: this.observed,
+      lateErrors: secrets.maskAll(this.lateErrors.map((problem) => inFile(source, problem))),
+      paths: this.paths,
     };
   }
 
@@ -137,13 +152,31 @@ export class DocumentRun {
       const failure = (await this.shared.builds.ensure(settings)) ?? (await workspace.setUp());
       if (failure && stopReason(signal) !== FAILED_FAST) this.errors.push({ message: failure });
       if (failure) await this.debug({ message: failure }, workspace.main);
+      this.context.reviser?.start(
+        (this.paths = this.throwAwayPaths()),
+        (workspace.facts as Partial<DocumentReport>).confined,
+      );
       if (!failure) for (const [index, step] of plan.steps.entries()) await this.runOrSkip(step, plan.steps[index + 1]);
     } catch (error) {
       this.errors.push(toProblem(error));
     }
     const { errors, warnings } = await workspace.tearDown();
-    this.errors.push(...errors);
+    this.errors.push(...(this.lateErrors = errors));
     this.warnings.push(...warnings);
+  }
+
+  private throwAwayPaths(): PathNames {
+    const { workspace, source, settings } = this.context;
+    const { HOME, TMPDIR } = workspace.facts.environment ?? {};
+    const isIsolated = settings.scratch || settings.isolation === "per-runbook";
+    const paths: PathNames = isIsolated
+      ? [
+          [TMPDIR ?? "", "/tmp"],
+          [HOME ?? "", "~"],
+        ]
+      : [];
+    if (settings.scratch) paths.push([workspace.locate(findProjectRoot(source.path).root), "<project>"]);
+    return paths.filter(([path]) => path !== "");
   }
 
   private async runOrSkip(step: Step, following?: Step): Promise<void> {
@@ -168,20 +201,16 @@ export class DocumentRun {
       total: this.planned.plan.steps.length,
     });
     const lookAhead = this.lookAhead(step, following);
-    const { result, corrections, outputs, failedCd, checked, shell } = await runStep(step, context, lookAhead);
+    const run = await runStep(step, context, lookAhead);
+    const { result, outputs, failedCd, shell, attempt } = run;
     // With a starting folder, each step is taken there anew.
     if (failedCd && !context.workspace.startFolder) this.wrongFolders.note(failedCd.action, failedCd.line);
-    if (context.needs) for (const check of checked.filter(showsResult)) this.checkedResults.add(check);
+    if (context.needs && result.status !== "skipped")
+      for (const { check } of attempt.verdicts) if (showsResult(check)) this.checkedResults.add(check);
     for (const [block, output] of outputs) this.outputs.set(block, output);
-    for (const correction of corrections) {
-      this.corrections.set(
-        correction.target.kind === "append" ? correction.target.block : correction.target,
-        correction,
-      );
-    }
     if (result.skip_reason === SKIPPED_BY_STATUS) context.workspace.skipReason = SKIPPED_BY_STATUS;
-    this.end(step, answer ? { ...result, answer } : result);
-    if (result.status === "failed") await this.debug({ result }, shell ?? context.workspace.main);
+    const reported = this.end(step, answer ? { ...result, answer } : result, run);
+    if (reported.status === "failed") await this.debug({ result: reported }, shell ?? context.workspace.main);
   }
 
   private lookAhead(step: Step, following?: Step): LookAhead | undefined {
@@ -209,10 +238,23 @@ export class DocumentRun {
     return answer;
   }
 
-  private end({ number }: Step, result: StepResult): void {
-    if (result.status === "failed") this.broken.add(number);
-    if (result.status === "failed" && this.context.options.failFast) this.shared.stop.abort(FAILED_FAST);
-    this.add(result);
+  /** Gives the result as it is reported. A failure that is known still keeps the steps that depend on it from running. */
+  private end(step: Step, own: StepResult, run?: StepRun): StepResult {
+    const { options, source } = this.context;
+    if (own.status === "failed") this.broken.add(step.number);
+    const { result, isFinal } = this.revise(step, own, run);
+    if (result.status === "failed" && isFinal && options.failFast) this.shared.stop.abort(FAILED_FAST);
+    this.results.push(result);
+    this.emit({ type: "step-end", path: source.path, result });
+    return result;
+  }
+
+  private revise(step: Step, result: StepResult, run?: StepRun): ReturnType<Reviser["revise"]> {
+    const { reviser } = this.context;
+    if (!reviser) return { result, isFinal: true };
+    const observed = { ...observe(step, result, this.context, run?.attempt), corrections: run?.corrections ?? [] };
+    this.observed.push(observed);
+    return reviser.revise(observed);
   }
 
   private async debug(failure: { result?: StepResult; message?: string }, shell: Shell | undefined): Promise<void> {
@@ -228,26 +270,7 @@ export class DocumentRun {
 
   private skip(step: Step, reason: string): void {
     const { secrets, source } = this.context;
-    this.add(secrets.maskAll(skippedResult(step, source, reason)));
-  }
-
-  private add(result: StepResult): void {
-    this.results.push(result);
-    this.emit({ type: "step-end", path: this.context.source.path, result });
-  }
-
-  /** Writes new snapshots and corrections, and gives the files that changed. */
-  private save(): string[] {
-    const { snapshots, source, secrets } = this.context;
-    const corrections = [...this.corrections.values()].map((correction) => maskCorrection(correction, secrets));
-    const saveDocument = () => {
-      if (corrections.length > 0) updateFile(source, this.planned.original, corrections);
-      return corrections.length > 0;
-    };
-    return [
-      ...(this.orError(() => snapshots.save(secrets)) ? [snapshots.path] : []),
-      ...(this.orError(saveDocument) ? [source.path] : []),
-    ];
+    this.end(step, secrets.maskAll(skippedResult(step, source, reason)));
   }
 
   /** Gives nothing if the work throws, which becomes an error of the document. */

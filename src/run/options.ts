@@ -1,7 +1,7 @@
 import type { Config } from "../config/validate.js";
 import type { RunEvent } from "../model/report.js";
 import type { Selection } from "../plan/context.js";
-import type { Operator } from "./operator/operator.js";
+import type { Operator, Reviewer } from "./operator/operator.js";
 
 /** Each option does what the flag of the same name does. */
 export interface RunOptions extends Selection {
@@ -23,6 +23,8 @@ export interface RunOptions extends Selection {
   updateFailures?: boolean;
   updateSnapshots?: boolean;
   appendOutput?: boolean;
+  /** Record what each example does in the baseline. */
+  accept?: boolean;
   sandbox?: boolean;
   jobs?: number;
   shard?: { index: number; total: number };
@@ -39,6 +41,8 @@ export interface InternalOptions {
   /** The words that start the command which reruns a step. */
   command?: string[];
   operator?: Operator;
+  /** Is asked about the failures of each document, once it has run. */
+  review?: Reviewer;
   /** Keep what `exec` blocks print, for rendering. */
   keepsOutputs?: boolean;
   /** A command may start before the event that ends the step before it. A library's caller does not expect that. */

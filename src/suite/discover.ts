@@ -15,6 +15,8 @@ export interface Discovery {
   suites: Suite[];
   /** How many Markdown files stand beside runbooks and were left. */
   otherFiles: number;
+  /** A folder that was named, and has folders that were not looked into. */
+  shallowFolder?: string;
 }
 
 const HOW_TO_START =
@@ -26,6 +28,7 @@ export function discover(options: RunOptions & InternalOptions, configs: ConfigF
   const seen = new Map<string, Target>();
   const books = new Books(options.chapters);
   let otherFiles = 0;
+  let shallowFolder: string | undefined;
 
   function addFile(file: string, onlyMarked = options.onlyMarked?.includes(file)): void {
     const path = displayPath(file);
@@ -46,6 +49,7 @@ export function discover(options: RunOptions & InternalOptions, configs: ConfigF
     for (const file of runbooks.length > 0 ? runbooks : markdown) guarded(file, addFile);
     if (runbooks.length === 0) for (const page of pages) addFile(page, true);
     if (options.recursive) for (const inner of folders) guarded(inner, addFolder);
+    else if (folders.length > 0) shallowFolder ??= folder;
   }
 
   function addPath(path: string): void {
@@ -85,6 +89,7 @@ export function discover(options: RunOptions & InternalOptions, configs: ConfigF
   return {
     suites: [...suites, ...unmatched.map((message) => brokenSuite(options.paths?.[0] ?? ".", { message }))],
     otherFiles,
+    shallowFolder,
   };
 }
 

@@ -1,30 +1,39 @@
-import { errorReport, stepLine } from "../model/build-report.js";
+import { errorReport, somethingWorks, stepLine, withError } from "../model/build-report.js";
 import { HOLD_KINDS } from "../model/plan.js";
-import type { DocumentReport, StepResult } from "../model/report.js";
+import type { DocumentReport } from "../model/report.js";
 import { plural } from "../model/text.js";
 import { NOT_SELECTED } from "../plan/select.js";
 import type { RunOptions } from "../run/options.js";
+import { ALREADY_RUNNING } from "./document/nesting.js";
 
 const MOST_LISTED = 5;
+const ALL_KNOWN = "nothing works: all that ran is known to fail or to vary; see it with --review";
 const BY_CONDITION = "its condition";
 
-/** A run that tested nothing is red, unless its author's conditions say so. Among examples, writing a file is no test. */
-export function failIfNothingRan(documents: DocumentReport[], options: RunOptions, hasExamples: boolean): void {
-  const counts = ({ status, skip_reason, step }: StepResult) =>
-    skip_reason === "dry run" || (status === "passed" && !(hasExamples && step.writes !== undefined));
-  if (documents.some(({ status, steps }) => status === "failed" || steps.some(counts))) return;
-  const held = hasExamples ? whatWasHeldBack(documents) : undefined;
+/** A run that tested nothing is red, unless its author's conditions say so. */
+export function failIfNothingRan(
+  documents: DocumentReport[],
+  options: RunOptions,
+  { hasExamples, shallowFolder }: { hasExamples: boolean; shallowFolder?: string },
+): void {
+  const all = documents.flatMap(({ steps }) => steps);
+  if (documents.some((report) => report.status === "failed" || somethingWorks(report))) return;
+  if (all.some(({ skip_reason }) => skip_reason === "dry run" || skip_reason === ALREADY_RUNNING)) return;
+  const isAllKnown = all.some(({ known }) => known);
+  const held = isAllKnown ? ALL_KNOWN : hasExamples && whatWasHeldBack(documents);
   const isForElsewhere = documents.some(({ steps }) =>
     steps.some(({ skip_reason }) => skip_reason?.startsWith(BY_CONDITION)),
   );
   if (isForElsewhere && !held) return;
   const leftSomething = documents.some(({ steps }) => steps.some(({ skip_reason }) => skip_reason === NOT_SELECTED));
-  if (options.passWithNoTests && !leftSomething) return;
-  const message = leftSomething
-    ? "--steps, --from or --filter selects no step; see the steps with --dry-run"
-    : (held ?? "nothing to run; see why with --dry-run, or allow it with --pass-with-no-tests");
-  const [first = errorReport(options.paths?.[0] ?? ".", { message })] = documents;
-  documents[0] = { ...first, status: "failed", errors: [{ message }] };
+  if (options.passWithNoTests && !leftSomething && !isAllKnown) return;
+  const deeper = shallowFolder === undefined ? "" : `add -r for the folders in ${shallowFolder}, `;
+  const message =
+    leftSomething && !isAllKnown
+      ? "--steps, --from or --filter selects no step; see the steps with --dry-run"
+      : held || `nothing to run; ${deeper}see why with --dry-run, or allow it with --pass-with-no-tests`;
+  const [first] = documents;
+  documents[0] = first ? withError(first, { message }) : errorReport(options.paths?.[0] ?? ".", { message });
   options.onEvent?.({ type: "problem", problem: { message } });
 }
 

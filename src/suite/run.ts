@@ -6,14 +6,16 @@ import { Secrets } from "../check/secrets.js";
 import type { Settings } from "../config/settings.js";
 import { MachinePool } from "../execute/machine-pool.js";
 import { errorReport, runResult } from "../model/build-report.js";
-import { toProblem, type Problem } from "../model/errors.js";
+import { toProblem, UsageError, type Problem } from "../model/errors.js";
 import type { DocumentReport, RunResult } from "../model/report.js";
 import { plural } from "../model/text.js";
 import { clock } from "../model/units.js";
 import { Builds } from "../run/build.js";
 import { INTERRUPTED } from "../run/stop.js";
 import { refusesHost } from "../run/strict.js";
-import { discover } from "./discover.js";
+import { discover, type Discovery } from "./discover.js";
+import { finishAccepting } from "./document/accept.js";
+import { Baselines } from "./document/baselines.js";
 import { Loader } from "./load.js";
 import { failIfNothingRan } from "./nothing-ran.js";
 import { schedule, type SuiteContext } from "./schedule.js";
@@ -26,8 +28,10 @@ type Options = SuiteContext["options"];
 /** Runs documents. What goes wrong with them or with the machine is in the result; only bad options throw. */
 export async function run(options: Options, given?: Suite[]): Promise<RunResult> {
   const start = clock();
+  if (options.accept && (options.update || options.appendOutput || options.dryRun || options.buildOnly))
+    throw new UsageError("--accept records what the documents do as they stand; update or list them in another run");
   const loader = new Loader(options);
-  const found = given ? { suites: given, otherFiles: 0 } : discover(options, loader.configs);
+  const found: Discovery = given ? { suites: given, otherFiles: 0 } : discover(options, loader.configs);
   warnOfIdleItems(found.suites, options);
   const wanted = options.changed
     ? (await import("./selection/changed.js")).takeChanged(found.suites, options.changed, options)
@@ -41,13 +45,16 @@ export async function run(options: Options, given?: Suite[]): Promise<RunResult>
     hasExamples ||= "plan" in finished.loaded && finished.loaded.settings.blocks === "examples";
     options.onDocument?.(finished);
   };
-  const documents = await withContext({ ...options, onDocument }, async (context) =>
+  const baselines = new Baselines(options, (folder) => loader.configs.pathFor(folder));
+  const documents = await withContext({ ...options, onDocument }, baselines, async (context) =>
     context.secrets.maskAll(await runSuites(suites, loader, context)),
   );
   marks.forEach((shard, at) => documents[at] && (documents[at].shard = shard));
 
   const isLeftToMerge = options.shard !== undefined && found.suites.length > 0;
-  if (!isLeftToMerge && unchanged === 0) failIfNothingRan(documents, options, hasExamples);
+  finishAccepting(documents, baselines, options);
+  if (!isLeftToMerge && unchanged === 0)
+    failIfNothingRan(documents, options, { hasExamples, shallowFolder: found.shallowFolder });
   if (unchanged > 0) options.onEvent?.({ type: "note", message: `Left ${plural(unchanged, "unchanged document")}.` });
   if (found.otherFiles > 0) {
     const message = `Left ${plural(found.otherFiles, "other Markdown file")} beside the runbooks; name a file to run it.`;
@@ -56,7 +63,11 @@ export async function run(options: Options, given?: Suite[]): Promise<RunResult>
   return runResult(documents, Math.round(clock() - start));
 }
 
-async function withContext<T>(options: Options, work: (context: SuiteContext) => Promise<T>): Promise<T> {
+async function withContext<T>(
+  options: Options,
+  baselines: Baselines,
+  work: (context: SuiteContext) => Promise<T>,
+): Promise<T> {
   const stop = new AbortController();
   setMaxListeners(0, stop.signal);
   const interrupt = () => stop.abort(INTERRUPTED);
@@ -64,7 +75,7 @@ async function withContext<T>(options: Options, work: (context: SuiteContext) =>
   options.signal?.addEventListener("abort", interrupt);
   const machines = new MachinePool((message) => options.onEvent?.({ type: "note", message }), stop.signal);
   const shared = { options, machines, stop, secrets: new Secrets() };
-  const context = { ...shared, jq: new Jq(), builds: new Builds(shared) };
+  const context = { ...shared, baselines, jq: new Jq(), builds: new Builds(shared) };
   if (!options.dryRun && !options.sandbox) machines.warmUp();
   try {
     return await work(context);

@@ -4,10 +4,12 @@ import { errorReport } from "../model/build-report.js";
 import type { DocumentReport, RunEvent } from "../model/report.js";
 import { KIB } from "../model/units.js";
 import type { RunContext } from "../run/context.js";
-import { DocumentRun, type DocumentOutcome } from "../run/document.js";
+import type { DocumentOutcome } from "../run/document.js";
 import { FAILED_FAST, INTERRUPTED } from "../run/stop.js";
+import type { Baselines } from "./document/baselines.js";
+import { runDocument } from "./document/run-document.js";
 import type { Loaded, Planned } from "./load.js";
-import type { Suite } from "./suite.js";
+import { selectedTargets, type Suite } from "./suite.js";
 
 /** A document that has ended, or a chapter that was not selected. */
 export interface Finished extends Partial<DocumentOutcome> {
@@ -16,6 +18,7 @@ export interface Finished extends Partial<DocumentOutcome> {
 
 export interface SuiteContext extends RunContext {
   options: RunContext["options"] & { onDocument?: (finished: Finished) => void };
+  baselines: Baselines;
 }
 
 /** Parsing a larger document would hold up the running one's shell for long enough to notice. */
@@ -30,6 +33,7 @@ export async function schedule(
   const { jobs = 1, onEvent = () => undefined } = run.options;
   const order = new EventOrder((event) => onEvent(run.secrets.maskAll(event)));
   const reports: DocumentReport[][] = [];
+  const total = selectedTargets(suites).length;
   const busy = new Map<number, Promise<void>>();
   const waitUntilFewerThan = async (count: number) => {
     while (busy.size >= count) await Promise.race(busy.values());
@@ -42,7 +46,7 @@ export async function schedule(
     if (isSerial) await waitUntilFewerThan(1);
     let worker = 1;
     while (busy.has(worker)) worker++;
-    const work = runSuite(suite, documents, run, worker, (event) => order.emit(index, event)).then((own) => {
+    const work = runSuite(suite, documents, run, { worker, total }, (event) => order.emit(index, event)).then((own) => {
       reports[index] = own;
       busy.delete(worker);
       order.end(index);
@@ -58,7 +62,7 @@ async function runSuite(
   suite: Suite,
   documents: Loaded[],
   run: SuiteContext,
-  worker: number,
+  { worker, total }: { worker: number; total: number },
   emit: (event: RunEvent) => void,
 ) {
   const reports: DocumentReport[] = [];
@@ -68,11 +72,16 @@ async function runSuite(
       run.options.onDocument?.({ loaded });
       continue;
     }
-    emit({ type: "document-start", path });
+    emit({ type: "document-start", path, total, isExamples: "plan" in loaded && loaded.plan.examples !== undefined });
     const outcome =
       "problem" in loaded
         ? { report: errorReport(path, loaded.problem) }
-        : await new DocumentRun(contextFor(loaded, run), loaded, { suite, worker }, emit).run();
+        : await runDocument(
+            { run: contextFor(loaded, run), planned: loaded, slot: { suite, worker } },
+            suite,
+            run.baselines,
+            emit,
+          );
     const { report } = outcome;
     if (report.status === "failed" && run.options.failFast) run.stop.abort(FAILED_FAST);
     run.options.onDocument?.({ loaded, ...outcome });

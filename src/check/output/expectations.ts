@@ -3,10 +3,11 @@
 import { LARGEST_DOCUMENT } from "../../files/source.js";
 import { expectedLines, shownOutput, type Correction, type Expectation } from "../../model/check.js";
 import { textOf, type Block, type Line } from "../../model/document.js";
+import { withRemark } from "../../model/text.js";
 import { formatSize } from "../../model/units.js";
 import { isSameJson, printsRows } from "../assertions/json.js";
 import type { CheckContext } from "../context.js";
-import { withRemark, type Verdict } from "../verdict.js";
+import type { Verdict } from "../verdict.js";
 import { align, type Pairing } from "./align.js";
 import { formatDiff, MOST_LINES } from "./diff.js";
 import { matches } from "./match.js";
@@ -137,7 +138,15 @@ function difference(patterns: Pattern[], output: Output, { secrets }: CheckConte
     matched: false,
     detail: `the output differs (- expected, + printed)\n${diff}`,
     line: firstDifference(pairings),
+    unmatched: unmatchedLines(pairings, output),
   };
+}
+
+/** Nothing where the two differ in so many lines that the comparison stopped early. */
+function unmatchedLines(pairings: Pairing[], { lines }: Output): Verdict["unmatched"] {
+  const shown = pairings.flatMap((one) => (one.kind === "missing" ? one.pattern.text : []));
+  const printed = pairings.flatMap((one) => (one.kind === "extra" ? (lines[one.row] ?? "") : []));
+  return shown.length + printed.length <= MOST_LINES ? { shown, printed } : undefined;
 }
 
 /** The first expected line that is missing, or else the one after which something extra was printed. */

@@ -1,6 +1,6 @@
 import { comparedText, expectedLines, isExpectation, type Check, type Correction } from "../../model/check.js";
 import type { Line } from "../../model/document.js";
-import { escapeRegExp, spellBytes } from "../../model/text.js";
+import { escapeRegExp, spellBytes, withRemark } from "../../model/text.js";
 import { replaceTokens } from "../../parse/tokens.js";
 import type { CheckContext } from "../context.js";
 import { matches } from "../output/match.js";
@@ -8,7 +8,7 @@ import { Output, readPatterns, SILENCE, SUFFIX, WILDCARD } from "../output/patte
 import { asOnTerminal } from "../output/terminal.js";
 import { inExpectedOrder } from "../output/unordered.js";
 import { givenText } from "../results/fits.js";
-import { withRemark, type Verdict } from "../verdict.js";
+import type { Verdict } from "../verdict.js";
 import { findWords } from "./samples.js";
 
 type Evaluate = (check: Check, context: CheckContext) => Verdict | Promise<Verdict>;

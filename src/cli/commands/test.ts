@@ -19,6 +19,9 @@ export const sandbox: Handler = (args, terminal) =>
 
 export const test: Handler = async (args, terminal) => {
   if (args.coverage) return coverage(args, terminal);
+  if (args.run.accept && args.watch)
+    throw new UsageError("--accept under --watch would accept every mistake; leave one out");
+  if (args.review) Object.assign(args.run, { review: (await import("../prompts/review.js")).reviewer(args, terminal) });
   if (args.debug || args.step)
     Object.assign(args.run, (await import("../prompts/operator.js")).operatorOptions(args, terminal));
   if (!(await askWhereStrict(args, terminal))) return 1;

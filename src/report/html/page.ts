@@ -1,19 +1,22 @@
 // The HTML report: one page that shows each document with its verdicts.
 
+import { stepLine } from "../../model/build-report.js";
+import type { Line } from "../../model/document.js";
 import type { DocumentReport, Entry, Page, RunResult, StepResult } from "../../model/report.js";
 import { formatDuration } from "../../model/units.js";
-import { errorsOf, failuresOf, placeOfProblem, stepName, totals } from "../wording.js";
+import { errorsOf, failuresOf, placeOfProblem, runTotals, shownStatus, stepName } from "../wording.js";
 import { escapeHtml } from "./escape.js";
 import { renderProse } from "./prose.js";
-import { MARKS, verdictHtml } from "./step.js";
+import { linesToMark, MARKS, verdictHtml } from "./step.js";
 import style from "./style.css?raw";
 
 /** remark's time on one whole document grows faster than its size; a larger one is shown as its steps alone. */
 const LARGEST_PAGE = 300_000;
 
-export function formatHtml({ ok, documents, summary, duration_ms }: RunResult, pages?: Map<string, Page>): string {
+export function formatHtml(result: RunResult, pages?: Map<string, Page>): string {
+  const { ok, documents, duration_ms } = result;
   const ordered = documents.toSorted((a, b) => Number(b.status === "failed") - Number(a.status === "failed"));
-  const counts = escapeHtml(totals(summary, documents.flatMap(errorsOf).length).filter(Boolean).join(", "));
+  const counts = escapeHtml(runTotals(result).filter(Boolean).join(", "));
   const failures = ordered.flatMap(failureLinks);
   const status = ok ? "passed" : "failed";
   return `<!doctype html>
@@ -44,10 +47,10 @@ function failureLinks(report: DocumentReport, index: number): string[] {
 function documentHtml(report: DocumentReport, index: number, page: Page | undefined, isOpen: boolean): string {
   const { path, status, summary, steps } = report;
   const unplaced = new Map(steps.map((result, at) => [result, `d${index}s${at}`]));
-  const card = (code: string, result: StepResult, note = "") => {
+  const card = (code: Line[], result: StepResult, note = "") => {
     const id = unplaced.get(result);
     unplaced.delete(result);
-    return `<section class="block ${result.status}" id="${id}">${codeHtml(code, note)}<div class="verdict">${verdictHtml(path, result)}</div></section>`;
+    return `<section class="block ${shownStatus(result)}" id="${id}">${codeHtml(code, result, note)}<div class="verdict">${verdictHtml(path, result)}</div></section>`;
   };
   const owners = new Map(
     steps.flatMap((result) => (result.source.code_blocks ?? []).map(({ start }) => [start.line, result] as const)),
@@ -57,21 +60,23 @@ function documentHtml(report: DocumentReport, index: number, page: Page | undefi
     (result.status === "skipped" ? [] : (report.entries ?? []))
       .filter(({ state, step }) => state === "left" && step !== undefined && steps[step] === result)
       .map(({ line, reason }) => `line ${line} ${reason}`);
+  const aboutOutput = (line: number) =>
+    entries.get(line)?.state === "checked" ? steps.findLast((result) => stepLine(result) < line) : undefined;
   const blockHtml = (at: number) => {
-    const { line = 0, code = "", hidden = false } = page?.blocks[at] ?? {};
+    const { line = 0, code = [], hidden = false } = page?.blocks[at] ?? {};
     const result = owners.get(line);
     // Readers never see a hidden block, so it appears only when it has something to answer for.
     if (hidden && result?.status !== "failed") return (result && unplaced.delete(result), "");
     const isLast = result && unplaced.has(result) && result.source.code_blocks?.at(-1)?.start.line === line;
     return isLast
       ? card(code, result, [hidden ? "hidden from readers" : [], heldIn(result)].flat().join("; "))
-      : `<section class="block ${result?.status ?? ""}">${codeHtml(code, result ? "" : stateOf(entries.get(line)))}</section>`;
+      : `<section class="block ${result ? shownStatus(result) : ""}">${codeHtml(code, result ?? aboutOutput(line), result ? "" : stateOf(entries.get(line)))}</section>`;
   };
   const hasPage = page !== undefined && page.markdown.length <= LARGEST_PAGE;
   const prose = hasPage ? renderProse(page.markdown, blockHtml) : "";
   const rest = [...unplaced.keys()]
-    .filter((result) => !hasPage || result.status !== "skipped")
-    .map((result) => card(result.step.command ?? "", result));
+    .filter((result) => !hasPage || shownStatus(result) !== "skipped")
+    .map((result) => card(codeOf(result), result));
   const problems = [
     ...errorsOf(report).map((problem) => ["failed", problem] as const),
     ...(report.warnings ?? []).map((problem) => ["skipped", problem] as const),
@@ -94,6 +99,18 @@ function stateOf(entry: Entry | undefined): string {
   return `${kind === "output" ? "not checked" : "not run"}: ${reason}${remedy ? ` (use ${remedy})` : ""}`;
 }
 
-function codeHtml(code: string, note = ""): string {
-  return `<div class="code"><pre>${escapeHtml(code)}</pre>${note && `<small>${escapeHtml(note)}</small>`}</div>`;
+/** Without its document, only a block that has no markers among its lines is known line by line. */
+function codeOf({ step, source: { code_blocks: [block, ...others] = [] } }: StepResult): Line[] {
+  const texts = step.command?.split("\n") ?? [];
+  const isWhole = block && others.length === 0 && block.end.line - block.start.line - 1 === texts.length;
+  return texts.map((text, row) => ({ text, line: isWhole ? block.start.line + 1 + row : 0 }));
+}
+
+function codeHtml(code: Line[], result: StepResult | undefined, note = ""): string {
+  const marks = result && linesToMark(result);
+  const lines = code.map(({ text, line }) => {
+    const mark = marks?.get(line);
+    return mark ? `<mark class="${mark}">${escapeHtml(text)}</mark>` : escapeHtml(text);
+  });
+  return `<div class="code"><pre>${lines.join("\n")}</pre>${note && `<small>${escapeHtml(note)}</small>`}</div>`;
 }

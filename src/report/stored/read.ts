@@ -29,7 +29,13 @@ function reportSchema() {
     error: text,
     skip_reason: text,
     assertions: list(
-      v.looseObject({ pattern: v.string(), matched: v.boolean(), detail: text, source: v.optional(range) }),
+      v.looseObject({
+        pattern: v.string(),
+        matched: v.boolean(),
+        known: v.optional(v.boolean()),
+        detail: text,
+        source: v.optional(range),
+      }),
     ),
     sub_commands: list(v.looseObject({ command: v.string(), ...output })),
     failure: v.optional(
@@ -60,6 +66,7 @@ function reportSchema() {
     not_run: list(v.looseObject({ line: v.number(), lang: text, reason: v.string(), remedy: text })),
     entries: list(v.looseObject({ line: v.number(), kind: v.string(), state: v.string(), step: count, reason: text })),
     results: v.optional(v.looseObject({ checked: v.number(), unchecked: v.number() })),
+    baseline: v.optional(v.looseObject({ confirmed: v.number(), known: v.number(), unguarded: v.number() })),
     shard: v.optional(shard),
   });
 }

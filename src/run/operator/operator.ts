@@ -16,3 +16,13 @@ export interface OpenShell {
   /** `device` is the person's terminal, which a command on this machine reads and writes itself. */
   run(code: string, options: { device?: string; signal: AbortSignal; write(text: string): void }): Promise<number>;
 }
+
+export type ReviewChoice = "update" | "accept" | "varies" | "skip" | "leave";
+
+/** Is shown one fault, as a failed step that has no other, and chooses what becomes of it. */
+export type Reviewer = (question: {
+  path: string;
+  result: StepResult;
+  isKnown: boolean;
+  choices: ReviewChoice[];
+}) => Promise<ReviewChoice>;

@@ -4,9 +4,11 @@ import type { VariableReader } from "../../check/substitutions/substitutions.js"
 import { withBudget, type Limits } from "../../execute/budget.js";
 import { inspectFile } from "../../execute/shell/files.js";
 import type { Shell } from "../../execute/shell/shell.js";
-import type { Check } from "../../model/check.js";
+import { comparedText, isExpectation, type Check, type Outcome } from "../../model/check.js";
+import { errorLine } from "../../model/observed/error-line.js";
+import type { Evidence } from "../../model/observed/observed.js";
 import type { Action } from "../../model/plan.js";
-import type { RunOptions } from "../options.js";
+import type { InternalOptions, RunOptions } from "../options.js";
 import { combine, type Attempt, type CommandRun } from "./attempt.js";
 
 /** What stays the same for all checks of a document. */
@@ -14,7 +16,10 @@ export interface CheckTools extends Pick<
   CheckContext,
   "jq" | "snapshots" | "secrets" | "substitutions" | "isLegacyEncoding"
 > {
-  options: Pick<RunOptions, "update" | "updateFailures" | "updateSnapshots" | "appendOutput">;
+  options: Pick<
+    RunOptions & InternalOptions,
+    "update" | "updateFailures" | "updateSnapshots" | "appendOutput" | "review"
+  >;
 }
 
 /** The commands that some checks are about. */
@@ -43,7 +48,8 @@ export class Checker {
     if (checks.length === 0) return;
     const context = this.contextFor(subject, attempt.limits);
     for (const check of checks) {
-      const verdict = { ...(await evaluate(check, context)), check, action: subject.action };
+      const own = await evaluate(check, context);
+      const verdict = { ...evidenceFor(check, own.matched, context.outcome), ...own, check, action: subject.action };
       if (verdict.unchecked) {
         attempt.unchecked.push({ message: verdict.unchecked, line: check.line });
         continue;
@@ -80,6 +86,17 @@ export class Checker {
       updatesSnapshots: !!(options.updateSnapshots || options.update || options.appendOutput),
     };
   }
+}
+
+/** A result's own check gives its evidence, as the outcome is that of its whole block. */
+function evidenceFor(check: Check, matched: boolean, outcome: Outcome): Evidence | undefined {
+  if (check.kind === "result") return undefined;
+  const shownStatus = check.kind === "transcript" ? (check.command.status?.code ?? 0) : 0;
+  const hasFailed = !matched && outcome.status !== shownStatus;
+  return {
+    given: isExpectation(check) ? comparedText(check, outcome) : undefined,
+    error: hasFailed ? (errorLine(outcome) ?? `status ${outcome.status}`) : undefined,
+  };
 }
 
 /** Remembers its answers, as a check that is recorded is evaluated again when the step has moved on. */

@@ -27,8 +27,9 @@ export function describeResult(
   attempt: Attempt,
   { fault, warnings }: Judgement,
   duration_ms: number,
-  { source, secrets, rerun }: Describing,
+  describing: Describing,
 ): StepResult {
+  const { source, secrets } = describing;
   const { runs, stepSetup, stepTeardown } = attempt;
   const subCommands = runs.length > 1 ? runs : [];
   return {
@@ -44,7 +45,7 @@ export function describeResult(
     })),
     step_setup: stepSetup && commandResult(stepSetup, secrets),
     step_teardown: stepTeardown && commandResult(stepTeardown, secrets),
-    failure: fault && failureOf(fault, source, secrets, rerun(step)),
+    failure: fault && failureOf(step, fault, describing),
     warnings: warnings.map((warning) => inFile(source, warning)),
   };
 }
@@ -65,7 +66,7 @@ function outcomeOf({ runs, blocker, stepSetup }: Attempt): Outcome {
   return blocker && outcome.status === 0 ? { ...outcome, status: stepSetup?.status || 1 } : outcome;
 }
 
-function faultMessage({ message, callers }: Fault, source: Source): string {
+export function faultMessage({ message, callers }: Fault, source: Source): string {
   const caller = callers?.at(-1);
   return (caller ? `${message}, called from line ${originOf(source, caller.line)}` : message).toWellFormed();
 }
@@ -89,13 +90,22 @@ function assertionResults({ verdicts }: Attempt, source: Source): AssertionResul
   );
 }
 
-function failureOf({ line, block }: Fault, source: Source, secrets: Secrets, rerun: string): Failure {
+export function failureOf(
+  step: Step,
+  { line, block }: Pick<Fault, "line" | "block">,
+  { source, secrets, rerun }: Describing,
+): Failure {
   const first = Math.max(line - FRAME_LINES, 1);
   const frame = source.lines
     .slice(first - 1, line + FRAME_LINES)
     .map((text, row) => ({ line: originOf(source, first + row), text: shorten(secrets.mask(text), 200) }));
   while (frame.at(-1)?.text.trim() === "" && first + frame.length - 1 > line) frame.pop();
-  return withoutEmpty({ line: originOf(source, line), command: block && rangeOf(block.span, source), frame, rerun });
+  return withoutEmpty({
+    line: originOf(source, line),
+    command: block && rangeOf(block.span, source),
+    frame,
+    rerun: rerun(step),
+  });
 }
 
 /** Going through bytes also copies the text, so that the report does not hold the whole output alive. */

@@ -3,11 +3,10 @@
 import { evaluate } from "../../check/check.js";
 import { newComplaint, type Complaint } from "../../check/complaints.js";
 import { newOutputBlock } from "../../check/output/expectations.js";
-import { withRemark } from "../../check/verdict.js";
 import { expectedLines, readsStdoutAlone, shownOutput } from "../../model/check.js";
 import { textOf } from "../../model/document.js";
 import { checksOf, type Step } from "../../model/plan.js";
-import { shorten } from "../../model/text.js";
+import { shorten, withRemark } from "../../model/text.js";
 import type { Attempt } from "./attempt.js";
 import type { Candidate, CheckTools } from "./check.js";
 
@@ -18,13 +17,15 @@ type Options = CheckTools["options"];
  * `isLast` is false while a retry may follow: until then, wrong output is a failure and not the new expectation.
  */
 export async function record(step: Step, attempt: Attempt, candidates: Candidate[], options: Options, isLast: boolean) {
-  const wanted = candidates.filter((candidate) => isAskedFor(candidate, options) && (isLast || isNew(candidate)));
+  const wanted = candidates.filter(
+    (candidate) => (isAskedFor(candidate, options) || options.review) && (isLast || isNew(candidate)),
+  );
   if (wanted.length === 0) return;
   let stepRefusal = statusRefusal(step, attempt);
   for (const candidate of wanted) {
     const refusal = stepRefusal ?? ownRefusal(candidate, options);
-    if (refusal === undefined) await accept(candidate, attempt);
-    else refuse(candidate, refusal, attempt);
+    if (refusal !== undefined) refuse(candidate, refusal, attempt);
+    else await (isAskedFor(candidate, options) ? accept(candidate, attempt) : propose(candidate));
     // What follows a command that could not do its work is no more to be trusted.
     if (refusal !== undefined && "failed" in candidate && candidate.failed.check.kind !== "snapshot")
       stepRefusal ??= "it follows a failure that was not recorded";
@@ -82,7 +83,7 @@ function ownRefusal(candidate: Candidate, options: Options): string | undefined 
   const check = "failed" in candidate ? candidate.failed.check : undefined;
   if (check && "block" in check && check.block.fence.isReadOnly) return "its lines hold HTML tags; correct it by hand";
   const isCi = !/^(|0|false)$/i.test(process.env.CI ?? "");
-  if (isCi && !updatesDocuments(options) && !options.updateSnapshots)
+  if (isCi && !updatesDocuments(options) && !options.updateSnapshots && !options.review)
     return "CI makes none; run with -u and commit the file";
   const complaint = options.updateFailures ? undefined : complaintOf(candidate);
   if (!complaint) return undefined;
@@ -116,10 +117,16 @@ async function accept(candidate: Candidate, attempt: Attempt): Promise<void> {
     return;
   }
   const { check, action } = candidate.failed;
-  const verdict = { ...(await evaluate(check, context)), check, action };
+  const verdict = { ...(await evaluate(check, context)), check, action, uncorrected: candidate.failed };
   attempt.verdicts[attempt.verdicts.indexOf(candidate.failed)] = verdict;
   if (verdict.correction) attempt.corrections.push(verdict.correction);
   if (verdict.warning) attempt.warnings.push({ message: verdict.warning, line: check.line });
+}
+
+async function propose(candidate: Candidate): Promise<void> {
+  if (!("failed" in candidate)) return;
+  const { failed, context } = candidate;
+  failed.proposal = (await evaluate(failed.check, { ...context, updates: true })).correction;
 }
 
 function refuse(candidate: Candidate, reason: string, attempt: Attempt): void {

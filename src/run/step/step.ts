@@ -4,11 +4,13 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Settings } from "../../config/settings.js";
 import type { Shell } from "../../execute/shell/shell.js";
 import { withoutEmpty } from "../../model/build-report.js";
-import { shownOutput, type Check, type Correction } from "../../model/check.js";
+import { shownOutput, type Correction } from "../../model/check.js";
 import type { Block } from "../../model/document.js";
 import type { Step } from "../../model/plan.js";
 import type { StepResult } from "../../model/report.js";
 import { clock } from "../../model/units.js";
+import { observeCheck } from "../observed/observe.js";
+import type { Reviser } from "../observed/reviser.js";
 import type { OutputStream } from "../operator/stream.js";
 import type { InternalOptions, RunOptions } from "../options.js";
 import { stopReason } from "../stop.js";
@@ -31,8 +33,8 @@ export interface StepRun {
   failedCd?: Attempt["failedCd"];
   /** The shell that ran last. */
   shell?: Shell;
-  /** Those of its checks that were made. */
-  checked: Check[];
+  /** The one that counts. */
+  attempt: Attempt;
 }
 
 /** What the steps of one document share. Each stage gets its own part of it. */
@@ -44,6 +46,7 @@ export interface StepContext extends CheckTools, Describing {
   /** Under the rule `examples`. */
   needs?: HeldBackNeeds;
   stream?: OutputStream;
+  reviser?: Reviser;
 }
 
 export async function runStep(step: Step, context: StepContext, lookAhead?: LookAhead): Promise<StepRun> {
@@ -54,7 +57,7 @@ export async function runStep(step: Step, context: StepContext, lookAhead?: Look
   const failedCd = (fault ?? skipReason) ? attempt.failedCd : undefined;
   if (skipReason) {
     const result = secrets.maskAll(skippedResult(step, source, skipReason));
-    return { result, corrections: [], outputs: [], failedCd, checked: [] };
+    return { result, corrections: [], outputs: [], failedCd, attempt };
   }
 
   if (isFinal) for (const { snapshot } of attempt.verdicts) if (snapshot) context.snapshots.store(snapshot);
@@ -70,7 +73,7 @@ export async function runStep(step: Step, context: StepContext, lookAhead?: Look
     result: secrets.maskAll(withoutEmpty(result)),
     failedCd,
     shell: attempt.shell,
-    checked: attempt.verdicts.map(({ check }) => check),
+    attempt,
     corrections: isFinal ? attempt.corrections : [],
     outputs: shown.map(({ action, execution }) => [action.block, secrets.mask(shownOutput(execution))]),
   };
@@ -87,7 +90,10 @@ async function tryUntilPassed(step: Step, context: StepContext, lookAhead?: Look
     const attempt = await executeStep(step, executing);
     stream?.end();
     context.needs?.excuse(attempt, checker.candidates);
-    await record(step, attempt, checker.candidates, context.options, attempts === tries);
+    const candidates = checker.candidates.filter(
+      (one) => !("failed" in one) || context.options.review || !context.reviser?.isKnown(observeCheck(one.failed)),
+    );
+    await record(step, attempt, candidates, context.options, attempts === tries);
     const judgement = judge(step, attempt, stopReason(signal));
     const isFinal = !judgement.fault || attempts === tries;
     if (!isFinal) await sleep(step.delay ?? 0, undefined, { signal }).catch(() => undefined);
