@@ -65,6 +65,14 @@ export class Copier {
     }
   }
 
+  /** A link out of the project leads to a copy too. One to a folder above the project finds only the project there. */
+  async copyLinkTargets(root: string, allowance: Allowance): Promise<void> {
+    for (let target; (target = this.linkTargets.pop()) !== undefined;) {
+      if (isWithin(root, target) || this.has(target)) continue;
+      if (!(await this.copy(target, allowance))) this.omit(target, TOO_LARGE);
+    }
+  }
+
   /** Makes a link in the copy to the copy of a real path. */
   link(path: string, target: string): void {
     fs.mkdirSync(dirname(this.inCopy(path)), { recursive: true });

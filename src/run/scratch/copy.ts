@@ -24,7 +24,6 @@ export interface CopyRequest {
   signal: AbortSignal;
 }
 
-const MOST_NAMED = 5;
 const MADE_BY_CMAKE = /\/(CMakeFiles\/.*|CMakeCache\.txt|Makefile|[^/]*\.(ninja|cmake|tcl)|compile_commands\.json)$/;
 const ALLOWANCES: Record<ProjectRoot["kind"], Readonly<Allowance>> = {
   project: { files: 100_000, bytes: 2048 * MIB },
@@ -32,6 +31,7 @@ const ALLOWANCES: Record<ProjectRoot["kind"], Readonly<Allowance>> = {
   shared: QUICK,
 };
 
+/** Gives warnings. What was left out is in `copier.omitted`. */
 export async function copyProject(project: ProjectRoot, copier: Copier, request: CopyRequest): Promise<Problem[]> {
   const { root } = project;
   const { isSelfContained } = request;
@@ -44,20 +44,21 @@ export async function copyProject(project: ProjectRoot, copier: Copier, request:
   const mentions = () => (known ??= new Mentions(project, request.code, request.actions ?? []));
   const forLinks = { ...ALLOWANCES.folder };
   const code = [request.code, ...copier.linkTargets].join("\n");
-  await copyLinkTargets(root, copier, forLinks);
+  await copier.copyLinkTargets(root, forLinks);
   await provideModules(project, copier, { code, isSelfContained, mentions });
   for (const path of copier.found.sitePackages) await copyEnvironment(path, copier, { isSelfContained, mentions });
   // What was just copied may have links of its own.
-  await copyLinkTargets(root, copier, forLinks);
-  if (!isSelfContained) relocateBuilds(root, copier);
+  await copier.copyLinkTargets(root, forLinks);
+  // A container has the project at another path, and sees nothing outside it.
+  if (!isSelfContained) {
+    for (const table of copier.noted.pnpTables) keepOuterPackages(table, root, copier);
+    for (const folder of copier.noted.cmakeBuilds) relocateCmakeBuild(folder, copier);
+  }
 
   const partial = copier.found.git.filter(
     (path) => copyRepository(path, copier.inCopy(path), isSelfContained).isPartial,
   );
-  return [
-    ...[...copier.omitted].map(([reason, paths]) => omissionWarning(reason, paths)),
-    ...partial.filter(() => mentions().hasAny(["git"])).map(partialCloneWarning),
-  ];
+  return partial.filter(() => mentions().hasAny(["git"])).map(partialCloneWarning);
 }
 
 /** What does not fit is left out whole, unless the document or the start lies in it. */
@@ -85,26 +86,10 @@ async function copyFolder(
   }
 }
 
-/** A link out of the project leads to a copy too. One to a folder above the project finds only the project there. */
-async function copyLinkTargets(root: string, copier: Copier, allowance: Allowance): Promise<void> {
-  for (let target; (target = copier.linkTargets.pop()) !== undefined;) {
-    if (isWithin(root, target) || copier.has(target)) continue;
-    if (!(await copier.copy(target, allowance))) copier.omit(target, TOO_LARGE);
-  }
-}
-
 /** With the real paths in them, CMake's makefiles would compile the real sources into the real build folder. */
-function relocateBuilds(root: string, copier: Copier): void {
-  for (const table of copier.noted.pnpTables) keepOuterPackages(table, root, copier);
-  for (const folder of copier.noted.cmakeBuilds)
-    for (const { path } of walk(folder, (one) => copier.has(one)))
-      if (copier.has(path) && MADE_BY_CMAKE.test(path)) copier.relocator.file(path);
-}
-
-function omissionWarning(reason: string, paths: string[]): Problem {
-  const more = paths.length > MOST_NAMED ? ` and ${paths.length - MOST_NAMED} more` : "";
-  const names = paths.slice(0, MOST_NAMED).map(displayPath).join(", ") + more;
-  return { message: `the scratch copy lacks ${names} (${reason}); steps find the real project at $PROJECT_DIR` };
+function relocateCmakeBuild(folder: string, copier: Copier): void {
+  for (const { path } of walk(folder, (one) => copier.has(one)))
+    if (MADE_BY_CMAKE.test(path) && copier.has(path)) copier.relocator.file(path);
 }
 
 function partialCloneWarning(dotGit: string): Problem {

@@ -3,6 +3,7 @@
 import { mkdirSync } from "node:fs";
 import { join } from "node:path";
 import { Host } from "../../execute/host/host.js";
+import { displayPath } from "../../files/folders.js";
 import { findProjectRoot, realPath, type ProjectRoot } from "../../files/project-root.js";
 import { CouldNotRun, reasonOf, type Problem } from "../../model/errors.js";
 import { Copier } from "./copier.js";
@@ -11,6 +12,8 @@ import { scratchEnvironment } from "./environment.js";
 import { prepareHome } from "./home.js";
 import { layoutIn, type Layout } from "./layout.js";
 import { linkOwnPackage } from "./modules/own-package.js";
+
+const MOST_NAMED = 5;
 
 /** This machine, with shells that start in the copy. Its helper shell removes the copy if mdrun is killed. */
 export class Scratch extends Host {
@@ -38,6 +41,7 @@ export class Scratch extends Host {
       linkOwnPackage(this.project, layout);
       prepareHome(copier);
       this.variables = await scratchEnvironment(super.environment({}), this.project, copier);
+      for (const [reason, paths] of copier.omitted) this.warnings.push(omissionWarning(reason, paths));
     } catch (error) {
       const remedy = "free some space, or set TMPDIR";
       throw new CouldNotRun(`cannot copy ${this.project.root} for --scratch (${reasonOf(error)}); ${remedy}`);
@@ -71,4 +75,10 @@ export class Scratch extends Host {
     await this.temporary?.remove();
     await super.close();
   }
+}
+
+function omissionWarning(reason: string, paths: string[]): Problem {
+  const more = paths.length > MOST_NAMED ? ` and ${paths.length - MOST_NAMED} more` : "";
+  const names = paths.slice(0, MOST_NAMED).map(displayPath).join(", ") + more;
+  return { message: `the scratch copy lacks ${names} (${reason}); steps find the real project at $PROJECT_DIR` };
 }

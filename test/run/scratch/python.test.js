@@ -51,6 +51,19 @@ sys.meta_path.append(Finder())`;
     await expectHarmless(p, "--scratch doc.md", { env: { PYTHONPATH: join(p.root, "custom") } });
   });
 
+  test("in a Python block, and the environment keeps its data and its linked commands", async () => {
+    const p = project({
+      "src/pot/__init__.py": POT,
+      "doc.md":
+        fence("python exec", "import pot, sys", "pot.main()", 'open(sys.prefix + "/share/kind")') +
+        steps(`${STAMPED}; dry`),
+    });
+    p.write("../tools/dry", "#!/bin/sh", { mode: 0o755 });
+    const extras = "mkdir ../env/share; touch ../env/share/kind; ln -s ../../tools/dry ../env/bin";
+    await prepare(p, `${VENV("../env")}; echo "$PWD/src" >$site/pot.pth; ${extras}`);
+    await expectHarmless(p, "--scratch doc.md", { env: { PATH: pathWith(join(p.root, "env/bin")) } });
+  });
+
   test("from the user's own site-packages", async () => {
     const p = project({ "src/pot/__init__.py": POT, "doc.md": steps(`PYTHONPATH= python3 ${CALL}; ${STAMPED}`) });
     const install =

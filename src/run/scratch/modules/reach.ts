@@ -70,7 +70,8 @@ function packageAround(file: string): string[] {
 
 function commandsOf(folder: string): string[] {
   const { name, bin } = jsonIn(join(folder, "package.json"));
-  return isObject(bin) ? Object.keys(bin) : bin && typeof name === "string" ? [basename(name)] : [];
+  if (isObject(bin)) return Object.keys(bin);
+  return bin && typeof name === "string" ? [basename(name)] : [];
 }
 
 /** Each package that these lead to, with those that it depends on. */

@@ -4,7 +4,7 @@ import { basename, dirname, join, resolve } from "node:path";
 import { isWithin } from "../../../files/folders.js";
 import { realPath } from "../../../files/project-root.js";
 import { MIB } from "../../../model/units.js";
-import type { Copier } from "../copier.js";
+import { TOO_LARGE, type Copier } from "../copier.js";
 import type { Mentions } from "../mentions.js";
 import { listTree, namesIn, QUICK, statsOf, textIn, UNLIMITED, writeFile, type Allowance } from "../tree.js";
 import { keepUvCurrent } from "./uv.js";
@@ -13,7 +13,7 @@ import { keepUvCurrent } from "./uv.js";
 const PATH_LIST = /\.(pth|egg-link)$/;
 const FINDER = /^_.*\.py$/;
 const METADATA = /\.(dist|egg)-info$/;
-const RUNS_PYTHON = /^(?:python[\d.]*|pip[\d.]*|uv|poetry|pdm|hatch|tox|nox)$|\.py$/;
+const RUNS_PYTHON = /^(?:python[\d.]*|pip[\d.]*|uv|poetry|pdm|hatch|pipenv|pixi|conda|tox|nox)$|\.py$/;
 /** What is copied in a few seconds. */
 const LARGEST: Readonly<Allowance> = { files: 30_000, bytes: 1024 * MIB };
 
@@ -40,7 +40,10 @@ export async function copyOuterEnvironments(folders: string[], root: string, cop
     const sites = namesIn(join(folder, "lib")).map((python) => join(folder, "lib", python, "site-packages"));
     const sitePackages = sites.find((one) => leadsToProject(one, copier));
     if (!sitePackages || isWithin(root, folder) || isWithin(folder, root)) continue;
-    for (const name of ["pyvenv.cfg", "bin", "lib64"]) await copier.copy(join(folder, name), { ...LARGEST });
+    const allowance = { ...LARGEST };
+    for (const path of namesIn(folder).map((name) => join(folder, name)))
+      if (basename(path) !== "lib" && !(await copier.copy(path, allowance))) copier.omit(path, TOO_LARGE);
+    await copier.copyLinkTargets(root, allowance);
     await borrowPackages(sitePackages, copier);
     copier.relocator.add(folder);
     relocateEnvironment(sitePackages, copier);
