@@ -36,7 +36,11 @@ export class TerminalBlock {
     const { shell, tty, environment } = this;
     const shown = command.checks.find((check) => check.kind === "transcript")?.command;
     const isLoop = /\b(?:while|until|for)\b[^]*\bdone\b/.test(textOf(command.code));
-    const script = { tty, block: this, expected: shown?.output ?? [], environment, isLoop };
+    // A session shows what is typed among the results of its inputs.
+    const results = command.checks.flatMap((check) =>
+      check.kind === "result" && action.block.session ? check.result.place.lines : [],
+    );
+    const script = { tty, block: this, expected: shown?.output ?? results, environment, isLoop };
     const conversation = new Conversation({ ...script, leavesRepl: !!tty.isGuessed }, budget, shell.secrets);
     shell.terminalUser = conversation;
     const execution = await work().finally(() => (shell.terminalUser = undefined));

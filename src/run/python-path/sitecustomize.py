@@ -49,7 +49,7 @@ def move_findings(finder: "Any", move: "Callable[[str], str]") -> None:
     find_spec = finder.find_spec
 
     def find_moved(name: str, *args: object, **options: object) -> "ModuleSpec | None":
-        spec: ModuleSpec | None = find_spec(name, *args, **options)
+        spec: "ModuleSpec | None" = find_spec(name, *args, **options)
         if spec is None or not spec.origin or move(spec.origin) == spec.origin:
             return spec
         from importlib.util import spec_from_file_location

@@ -106,6 +106,7 @@ describe.skipIf(lacksManagers())("a real package manager's", () => {
       "../towel/package/cli.js": `#!/usr/bin/env node\n${STAMP} require("leaf");
         if (process.env.NODE_PATH.split(":").some((path) => path.startsWith(process.env.PROJECT_DIR))) throw "real"`,
       "doc.md": steps(
+        "node_modules/.bin/pour; rm packages/pot/stamp",
         'pnpm run steep; N=node_modules; rm packages/pot/stamp "$N"/towel/stamp',
         'pnpm exec pour; rm packages/pot/stamp; test "$(node -p "require(\'.\').cups")" = 2',
       ),
