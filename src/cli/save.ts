@@ -30,7 +30,8 @@ export function saveSettings(options: RunOptions): string {
   if (!config.include) text = withValue(text, ["include"], added);
   else for (const pattern of added) text = withValue(text, ["include", -1], pattern);
   // Leave to run on the host is one person's to give, and the config is shared.
-  const given = Object.entries(options.config ?? {}).filter(([key]) => key !== "strict");
+  const isKept = (key: string) => key === "confine" && options.config?.confine === true && !!config.confine;
+  const given = Object.entries(options.config ?? {}).filter(([key]) => key !== "strict" && !isKept(key));
   for (const [key, value] of given.toReversed()) {
     if (value !== undefined && JSON.stringify(value) !== JSON.stringify(config[key as keyof typeof config]))
       text = withValue(text, [key], value);

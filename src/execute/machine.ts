@@ -57,6 +57,8 @@ export interface ProcessExit {
 export interface LaunchedProcess {
   owner: Owner;
   terminal?: TerminalDevice;
+  /** The owner's leader serves the others' system calls, for as long as the process that it started lives. */
+  isSupervised?: boolean;
   send(line: string): void;
   /** Lets go of the pipes, once the process is gone. */
   release(): void;
@@ -141,7 +143,7 @@ export interface ProcessTable {
   now(): Promise<Moment>;
   /** The living processes of an owner, and those of `known` that still live. */
   list(owner: Owner, known?: ReadonlySet<number>): Promise<ProcessInfo[]>;
-  signal(pids: number[], signal: "INT" | "TERM" | "KILL" | "VTALRM"): Promise<void>;
+  signal(pids: number[], signal: "INT" | "TERM" | "KILL" | "STOP" | "VTALRM"): Promise<void>;
 }
 
 export const OWNER_VARIABLE = "MDRUN_OWNER";

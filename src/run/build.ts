@@ -7,6 +7,7 @@ import { clock, formatDuration } from "../model/units.js";
 import { hookFailure, runHook } from "./hooks.js";
 import { MachineChooser } from "./machine-chooser.js";
 import type { RunOptions } from "./options.js";
+import { enforceStrictMode } from "./strict.js";
 
 /** In md, `--build` takes one of these. */
 const DUB_BUILD_TYPE =
@@ -35,7 +36,9 @@ export class Builds {
 
   private async build(command: string, settings: Settings): Promise<string | undefined> {
     const note = (message: string) => this.run.options.onEvent?.({ type: "note", message });
-    const machine = await new MachineChooser(this.run, settings).main();
+    const machines = new MachineChooser(this.run, settings);
+    if (machines.mainIsHost) enforceStrictMode(settings, "the build hook is never confined");
+    const machine = await machines.main();
     const secrets = new Secrets(settings, this.run.secrets);
     const session = new Session({ path: "build", lineOf: (line) => line }, settings.env, secrets);
     this.sessions.push(session);

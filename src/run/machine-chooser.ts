@@ -1,7 +1,9 @@
 import { statSync } from "node:fs";
 import type { Settings } from "../config/settings.js";
+import type { Confinement } from "../execute/confine/confinement.js";
 import type { MachinePool } from "../execute/machine-pool.js";
 import type { Machine } from "../execute/machine.js";
+import { languageNamed } from "../languages/table.js";
 import { CouldNotRun } from "../model/errors.js";
 import type { Action, Validator } from "../model/plan.js";
 import type { RunOptions } from "./options.js";
@@ -14,6 +16,10 @@ const WELL_KNOWN_TOOLS = ["curl", "git", "jq", "python3", "wget"];
 export class MachineChooser {
   /** Once it is set, shells start in this copy and containers mount it. */
   scratch?: Machine;
+  /** Once it is set, all that starts on the host is confined. */
+  confinement?: Confinement;
+  /** Throws unless code may run on the host. */
+  checkPermission = () => enforceStrictMode(this.settings);
   private host?: Machine;
 
   constructor(
@@ -34,8 +40,13 @@ export class MachineChooser {
     if (container) return this.workspace(this, container);
     // Each document has its own copy, and so needs its own container.
     if (options.sandbox) return this.workspace(this.scratch ? this : machines, sandbox?.image ?? DEFAULT_IMAGE);
-    if (!this.host) enforceStrictMode(this.settings);
-    return (this.host ??= this.scratch ?? machines.host());
+    if (!this.host) this.checkPermission();
+    return (this.host ??= this.confined(this.scratch ?? machines.host()));
+  }
+
+  /** Where validators' scripts run. */
+  forScripts(): Machine {
+    return this.confined(this.run.machines.host());
   }
 
   async for(action: Action): Promise<Machine> {
@@ -49,6 +60,10 @@ export class MachineChooser {
 
   release(): Promise<void> {
     return this.run.machines.release(this);
+  }
+
+  private confined(host: Machine): Machine {
+    return this.confinement?.around(host) ?? host;
   }
 
   private workspace(owner: object, image: string): Promise<Machine> {
@@ -83,5 +98,6 @@ async function toolsFor({ block, setup, commands }: Action): Promise<string[]> {
     .flat()
     .map(({ text }) => text)
     .join("\n");
-  return /^py(thon3?)?$/.test(block.language) ? ["python3"] : toolsIn(script);
+  const program = languageNamed(block.language)?.program;
+  return program && WELL_KNOWN_TOOLS.includes(program) ? [program] : toolsIn(script);
 }

@@ -2,12 +2,16 @@ import { dirname, join, relative, resolve } from "node:path";
 import type { Secrets } from "../check/secrets.js";
 import { ActionRunner } from "../execute/action-runner.js";
 import { withBudget, type Limits } from "../execute/budget.js";
+import type { Enforcement } from "../execute/confine/probe.js";
+import type { Refused } from "../execute/confine/refusals.js";
+import type { Execution } from "../execute/execution.js";
 import { newToken, type Machine } from "../execute/machine.js";
 import { Session } from "../execute/session.js";
 import type { Shell } from "../execute/shell/shell.js";
 import { enterFolder } from "../execute/shell/state.js";
 import type { ValidatorContext } from "../execute/validator.js";
 import { findProjectRoot, realPath } from "../files/project-root.js";
+import { shownOutput } from "../model/check.js";
 import { originOf, textOf } from "../model/document.js";
 import { reasonOf, type Problem } from "../model/errors.js";
 import { actionsThatRun, checksOf, type Action } from "../model/plan.js";
@@ -15,6 +19,7 @@ import type { DocumentReport } from "../model/report.js";
 import { shellQuote } from "../model/text.js";
 import { commandsScript } from "./commands.js";
 import { whyUnmet } from "./conditions.js";
+import { enforcement, enforceUnlessConfined, wantsConfinement } from "./confinement.js";
 import type { PlannedDocument, RunContext } from "./context.js";
 import { hookFailure, runHook } from "./hooks.js";
 import { MachineChooser, runsOnMainMachine } from "./machine-chooser.js";
@@ -29,10 +34,12 @@ export interface Slot {
 }
 
 const databases = new WeakMap<object, string>();
+/** The runs in which some document carries that warning. */
+const warnedOfGap = new WeakSet<object>();
 
 /** The shells that one document runs in, from its isolation and setup hook to its teardown. */
 export class Workspace {
-  readonly facts: Pick<DocumentReport, "hooks" | "environment" | "isolation_dir"> = {};
+  readonly facts: Pick<DocumentReport, "hooks" | "environment" | "isolation_dir" | "confined"> = {};
   runner: ActionRunner;
   /** The default limits, which the run's stop signal cuts short. */
   readonly limits: Limits;
@@ -47,6 +54,7 @@ export class Workspace {
   private readonly session: Session;
   private readonly machines: MachineChooser;
   private readonly validators: ValidatorContext;
+  private readonly warnings: Problem[] = [];
   private scratch?: Scratch;
   private isolation?: Awaited<ReturnType<Machine["makeHome"]>>;
 
@@ -68,7 +76,7 @@ export class Workspace {
     this.limits = { timeout: settings.timeout, max_output: settings.max_output, signal: run.stop.signal };
     const database = databases.get(suite) ?? newToken();
     databases.set(suite, database);
-    const hostShell = () => this.session.shell(run.machines.host(), "validator scripts");
+    const hostShell = () => this.session.shell(this.machines.forScripts(), "validator scripts");
     this.validators = { hostShell, database };
     this.runner = new ActionRunner(this.session, resolve(dirname(path)), this.validators);
   }
@@ -84,20 +92,31 @@ export class Workspace {
     return this.scratch?.inCopy(realPath(path)) ?? path;
   }
 
+  /** What the system has refused since the last call, as it bears on code that has just ended. */
+  takeRefused(code: string, execution: Execution): Refused | undefined {
+    const { status, error = "" } = execution;
+    return this.machines.confinement?.takeRefused({ code, status, output: shownOutput(execution) || error });
+  }
+
   private async startShells(): Promise<string | undefined> {
     const { settings, plan, asksForStrict } = this.planned;
     const actions = actionsThatRun(plan.steps);
     const hasHooks = [settings.setup, settings.teardown, settings.step_setup, settings.step_teardown].some(Boolean);
     const needsMain = hasHooks || settings.if !== undefined || actions.some(runsOnMainMachine);
-    if ((needsMain && this.machines.mainIsHost) || (asksForStrict && actions.some(hasValidatorScript)))
-      enforceStrictMode(settings);
+    const enforced = wantsConfinement(settings, this.run.options) ? await enforcement() : undefined;
+    if (enforced) this.machines.checkPermission = () => enforceUnlessConfined(settings, enforced);
+    if (needsMain && this.machines.mainIsHost) this.machines.checkPermission();
+    if (asksForStrict && actions.some(hasValidatorScript)) enforceStrictMode(settings);
     if (settings.scratch) await this.makeCopy(actions);
+    if (enforced) await this.confine(enforced, actions);
     if (!needsMain) return undefined;
 
     const machine = await this.machines.main();
-    if (settings.isolation === "per-runbook" && machine !== this.scratch) {
-      const { path } = (this.isolation = await machine.makeHome());
-      this.session.setVariables(machine, { HOME: path, TMPDIR: `${path}/tmp` });
+    const isolates = settings.isolation === "per-runbook" && !(this.scratch && this.machines.mainIsHost);
+    if (isolates) this.isolation ??= await machine.makeHome();
+    if (this.isolation) {
+      const { path } = this.isolation;
+      this.session.setVariables(machine, { TMPDIR: `${path}/tmp`, ...(isolates && { HOME: path }) });
     }
     const main = (this.main = this.session.shell(machine, "main"));
     this.facts.environment = {
@@ -152,6 +171,7 @@ export class Workspace {
       return {
         errors: problems(true),
         warnings: [
+          ...this.warnings,
           ...(this.scratch?.warnings ?? []),
           ...(failure ? [{ message: this.withRealPaths(failure) }] : []),
           ...problems(false),
@@ -177,22 +197,39 @@ export class Workspace {
   }
 
   private async makeCopy(actions: Action[]): Promise<void> {
-    const { settings, plan } = this.planned;
-    const { path } = plan.document.source;
+    const { path } = this.planned.plan.document.source;
     const [{ Scratch }, { ScratchRunner }] = await Promise.all([
       import("./scratch/scratch.js"),
       import("./scratch/runner.js"),
     ]);
     const scratch = (this.scratch = this.machines.scratch = new Scratch(path));
-    const { setup, teardown, step_setup, step_teardown, workdir, env, runners } = settings;
-    const hooks = [setup, teardown, step_setup, step_teardown, workdir, JSON.stringify([env, runners])];
-    const lines = actions.flatMap(({ setup, commands }) => [...setup, ...commands.map(({ code }) => code)]);
     await scratch.fill({
-      code: [...hooks, ...lines.map(textOf), ...plan.steps.flatMap(checksOf).map(({ pattern }) => pattern)].join("\n"),
+      code: codeOf(this.planned, actions),
+      actions,
       isSelfContained: !this.machines.mainIsHost || actions.some(({ container }) => container),
       signal: this.run.stop.signal,
     });
     this.runner = new ScratchRunner(scratch, this.session, this.locate(dirname(path)), this.validators);
+  }
+
+  private async confine({ binary, gap }: Enforcement, actions: Action[]): Promise<void> {
+    const { planned, scratch, run } = this;
+    this.facts.confined = gap ? (binary ? "partly" : "not") : "fully";
+    if (gap && !warnedOfGap.has(run.machines))
+      this.warnings.push({ message: `the steps were not ${binary ? "fully " : ""}confined: ${gap}` });
+    warnedOfGap.add(run.machines);
+    if (!binary) return;
+    const { Confinement } = await import("../execute/confine/confinement.js");
+    // The user's sockets lie in the temporary folder too, so the document gets one of its own.
+    if (!scratch) this.isolation = await run.machines.host().makeHome();
+    const { confine } = planned.settings;
+    const places = {
+      project: scratch?.project ?? findProjectRoot(planned.plan.document.source.path),
+      isCopied: scratch !== undefined,
+      own: this.isolation ? [this.isolation.path] : (scratch?.homes ?? []),
+      code: codeOf(planned, actions),
+    };
+    this.machines.confinement = new Confinement(binary, places, typeof confine === "object" ? confine : {});
   }
 
   /** Puts the project's own commands on PATH, and says whether it has any. */
@@ -218,7 +255,8 @@ export class Workspace {
     const execution = await runHook(main, command, limits, secrets);
     const failure = hookFailure(name, execution, limits, secrets);
     this.facts.hooks = { ...this.facts.hooks, [name]: failure ? "failed" : "passed" };
-    return failure;
+    const refused = this.takeRefused(command, execution);
+    return failure && refused ? `${failure}\n${refused.message}` : failure;
   }
 
   /** The shell expands variables and a leading `~` in the workdir. */
@@ -227,6 +265,14 @@ export class Workspace {
     const script = `command cd -- ${shellQuote(main.machine.folder)} && command cd -- ${word} >/dev/null && command printf %s "$PWD"`;
     return withBudget((budget) => main.query(script, budget), this.limits);
   }
+}
+
+/** All that a document and its settings say which may name a file. */
+function codeOf({ settings, plan }: PlannedDocument, actions: Action[]): string {
+  const { setup, teardown, step_setup, step_teardown, workdir, env, runners } = settings;
+  const hooks = [setup, teardown, step_setup, step_teardown, workdir, JSON.stringify([env, runners])];
+  const lines = actions.flatMap(({ setup, commands }) => [...setup, ...commands.map(({ code }) => code)]);
+  return [...hooks, ...lines.map(textOf), ...plan.steps.flatMap(checksOf).map(({ pattern }) => pattern)].join("\n");
 }
 
 /** Such a script runs on the host, wherever the code does. */

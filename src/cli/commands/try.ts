@@ -1,5 +1,7 @@
 import { listFolder } from "../../files/walk.js";
 import { InputError } from "../../model/errors.js";
+import type { RunOptions } from "../../run/options.js";
+import { Loader } from "../../suite/load.js";
 import type { Handler } from "../handler.js";
 import { saveSettings } from "../save.js";
 import { test } from "./test.js";
@@ -7,9 +9,15 @@ import { test } from "./test.js";
 export const tryExamples: Handler = (args, terminal) => {
   const paths = args.run.paths.length > 0 ? args.run.paths : [findReadme()];
   const run = { ...args.run, paths, config: { blocks: "examples" as const, scratch: true, ...args.run.config } };
-  if (args.save) terminal.err.say(saveSettings(run));
+  if (args.save) terminal.err.say(saveSettings({ ...run, config: { ...confinementToSave(run), ...run.config } }));
   return test({ ...args, run, rerun: ["try", ...args.rerun] }, terminal);
 };
+
+/** With it, CI needs no permission. A config that has decided on either stays as it is. */
+function confinementToSave(run: RunOptions): { confine?: true } {
+  const { confine, strict } = new Loader(run).configs.for(".").config;
+  return confine === undefined && strict !== false ? { confine: true } : {};
+}
 
 function findReadme(): string {
   const { markdown, pages } = listFolder(".");

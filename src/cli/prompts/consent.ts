@@ -3,6 +3,13 @@ import { originOf, textOf } from "../../model/document.js";
 import { actionsThatRun, type Action } from "../../model/plan.js";
 import { printable } from "../../model/text.js";
 import { place } from "../../report/wording.js";
+import {
+  enforcement,
+  mustPlanAgain,
+  replacesPermission,
+  wantsConfinement,
+  type Enforcement,
+} from "../../run/confinement.js";
 import { runsOnMainMachine } from "../../run/machine-chooser.js";
 import { refusesHost } from "../../run/strict.js";
 import { Loader, type Planned } from "../../suite/load.js";
@@ -15,26 +22,47 @@ const HOOKS = ["build", "setup", "step_setup", "step_teardown", "teardown"] as c
 
 /**
  * Where strict mode would refuse examples in a scratch copy, lists their commands on the terminal and asks. A yes turns
- * strict mode off for this run. Gives false after a no.
+ * strict mode off for this run, and leaves on what confinement there is. Gives false after a no.
  */
 export async function askWhereStrict({ run }: Arguments, terminal: Terminal): Promise<boolean> {
   if (run.dryRun || run.sandbox || !isatty(0) || !isatty(2) || !isTrying(run)) return true;
-  const refused = [...planEach(run)].flatMap((loaded) =>
-    "plan" in loaded && refusesHost(loaded.settings) && isOnHost(loaded) ? loaded : [],
-  );
+  const { refused, enforced } = await findRefused(run);
   if (refused.length === 0) return true;
+  const isConfined = refused.every(({ settings }) => wantsConfinement(settings, run));
   const { err } = terminal;
   err.say(
     refused.map((planned) => `\n ${err.colors.bold(place(planned.target.path))}\n${listCommands(planned)}`).join(""),
   );
-  const where = refused.every(({ settings }) => settings.scratch)
-    ? "in a copy of the project. The copy is no sandbox: they have your rights and your network"
-    : "with your files, your rights and your network";
-  err.say(`\nThese would run on this machine, ${where}.\nRun them? [y/N] `);
+  err.say(`\n${describeRisk(refused, isConfined ? enforced : undefined)}\nRun them? [y/N] `);
   const isAllowed = /^\s*y(es)?\s*$/i.test((await readLine(terminal.signal)) ?? "");
-  if (isAllowed) run.config.strict = false;
+  if (isAllowed) Object.assign(run.config, { strict: false }, isConfined && { confine: run.config.confine ?? true });
   else err.say("Nothing was run.\n");
   return isAllowed;
+}
+
+async function findRefused(run: Arguments["run"]): Promise<{ refused: Planned[]; enforced?: Enforcement }> {
+  const withoutPermission = () =>
+    [...planEach(run)].flatMap((loaded) =>
+      "plan" in loaded && refusesHost(loaded.settings) && isOnHost(loaded) ? loaded : [],
+    );
+  const guessed = withoutPermission();
+  const documents = (await mustPlanAgain(guessed, run)) ? withoutPermission() : guessed;
+  const enforced = documents.some(({ settings }) => wantsConfinement(settings, run)) ? await enforcement() : undefined;
+  const isSafe = ({ settings }: Planned) =>
+    enforced && wantsConfinement(settings, run) && replacesPermission(settings, enforced) && !settings.build;
+  return { refused: documents.filter((planned) => !isSafe(planned)), enforced };
+}
+
+function describeRisk(refused: Planned[], enforced: Enforcement | undefined): string {
+  const where = refused.every(({ settings }) => settings.scratch) ? "in a copy of the project" : "with your files";
+  const rights = "your rights and your network";
+  const start = `These would run on this machine, ${where}`;
+  if (!enforced?.binary)
+    return `${start}. They are not confined${enforced ? `, as ${enforced.gap}` : ""}: they have ${rights}.`;
+  const build = refused.some(({ settings }) => settings.build)
+    ? ` The build hook is not confined: it has ${rights}.`
+    : "";
+  return `${start}${enforced.gap ? `. They are only partly confined: ${enforced.gap}` : ", confined"}.${build}`;
 }
 
 /** By `mdrun try`, or by the config that its `--save` wrote. */
@@ -80,6 +108,9 @@ function listCommands({ plan, settings }: Planned): string {
   return [
     ...variables.map((text) => show("env", text)),
     ...runners.map((text) => show("runner", text)),
+    ...(["preamble", "attributes"] as const).flatMap((key) =>
+      Object.entries(settings[key] ?? {}).map(([name, text]) => show(key, `${name}: ${text}`)),
+    ),
     ...(["workdir", "if", ...HOOKS] as const).flatMap((hook) => (settings[hook] ? show(hook, settings[hook]) : [])),
     ...actionsThatRun(plan.steps).map(showAction),
   ].join("");

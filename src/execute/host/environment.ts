@@ -1,3 +1,6 @@
+import { existsSync } from "node:fs";
+import { resolve } from "node:path";
+
 // What `git rev-parse --local-env-vars` lists, less GIT_CONFIG_COUNT, which only users set. Git gives these to
 // its hooks; with them a step's own `git` would act on the user's commit.
 const GIT_REPOSITORY = [
@@ -14,4 +17,10 @@ export function inheritedEnvironment(): Record<string, string> {
   const dropped = new Set([...git, "SHELLOPTS"]);
   const kept = Object.entries(process.env).filter(([name, value]) => value !== undefined && !dropped.has(name));
   return Object.fromEntries(kept) as Record<string, string>;
+}
+
+/** By mdrun's own PATH, as a document's config may set another. */
+export function locate(program: string): string {
+  const candidates = (process.env.PATH ?? "").split(":").map((folder) => resolve(folder, program));
+  return candidates.find(existsSync) ?? program;
 }

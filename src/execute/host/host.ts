@@ -16,7 +16,7 @@ import {
 } from "../machine.js";
 import { lineSplitter } from "../process/helper-shell.js";
 import { PipePool, type PooledPipes } from "../process/pipe-pool.js";
-import { inheritedEnvironment } from "./environment.js";
+import { inheritedEnvironment, locate } from "./environment.js";
 import { FifoReader } from "./fifo.js";
 import { launchDetached } from "./launch.js";
 import { answers } from "./loopback.js";
@@ -34,11 +34,12 @@ export class Host implements Machine {
   readonly processes = hostProcesses(() => this.watchdog.newestPid());
   readonly answers = answers;
   readonly name = "this machine";
+  /** The folders that `makeHome` has made. */
+  readonly homes: string[] = [];
   private readonly inherited = inheritedEnvironment();
   private readonly pipePool = new PipePool(() => this.makeOutputPipes());
   private readonly watchdog = new Watchdog();
   private readonly forgetScratch = this.watchdog.removeIfKilled(this.scratch);
-  private readonly programs = new Map<string, string>();
   private fifos: string[] = [];
   private makingFifos?: Promise<void>;
   private firstLook?: NodeJS.Immediate;
@@ -77,7 +78,7 @@ export class Host implements Machine {
     const control = fs.openSync(pipes.control, fs.constants.O_RDWR);
     const status = new FifoReader(pipes.status, lineSplitter(listener.line)).listen();
     const launch = {
-      program: this.locate(program),
+      program: locate(program),
       args,
       cwd: this.folder,
       // An mdrun inside a step adds its mark to the outer one's.
@@ -88,7 +89,7 @@ export class Host implements Machine {
       },
     };
     const onTerminal = withTerminal
-      ? await (await import("./terminal.js")).launchOnTerminal(launch, this.locate("bash"))
+      ? await (await import("./terminal.js")).launchOnTerminal(launch, locate("bash"))
       : undefined;
     const child = onTerminal ?? launchDetached(launch);
     const owner = { leader: child.pid ?? -1, token };
@@ -118,6 +119,7 @@ export class Host implements Machine {
   async makeHome() {
     const path = makeTemporaryFolder("mdrun-home-");
     fs.mkdirSync(join(path, "tmp"));
+    this.homes.push(path);
     const keep = this.watchdog.removeIfKilled(path);
     return { path, keep, remove: () => this.remove(path).finally(keep) };
   }
@@ -128,14 +130,6 @@ export class Host implements Machine {
     await this.removeScratch();
     this.forgetScratch();
     await this.watchdog.close();
-  }
-
-  /** By mdrun's own PATH, as a document's config may set another. */
-  private locate(program: string): string {
-    const candidates = () => (this.inherited.PATH ?? "").split(":").map((folder) => resolve(folder, program));
-    const path = this.programs.get(program) ?? candidates().find(fs.existsSync) ?? program;
-    this.programs.set(program, path);
-    return path;
   }
 
   /** It holds little but files, and `rmSync` takes twice the time for those. */

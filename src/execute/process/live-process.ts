@@ -144,6 +144,7 @@ export class LiveProcess {
     try {
       // A shell answers before it forks its copy, which the list of processes must not miss.
       if (this.pid && this.isAlive) await this.greeted();
+      if (this.launched.isSupervised) await this.endOthersFirst();
       const others = await this.killSelf();
       if (others.length > 0)
         await terminate(this.machine.processes, this.launched.owner, (left) => left, new Set(others));
@@ -153,6 +154,19 @@ export class LiveProcess {
     } finally {
       this.launched.release();
     }
+  }
+
+  /** A server that cleans up as it ends needs the supervisor for that. */
+  private async endOthersFirst(): Promise<void> {
+    const { processes } = this.machine;
+    const { owner } = this.launched;
+    const all = await processes.list(owner);
+    const own = withAncestors(all, this.pid ?? owner.leader);
+    const others = (list: ProcessInfo[]) => list.filter(({ pid }) => !own.has(pid));
+    if (!this.pid || others(all).length === 0) return;
+    // Stopped, it starts nothing new.
+    if (all.some(({ pid }) => pid === this.pid)) await processes.signal([this.pid], "STOP");
+    await terminate(processes, owner, others);
   }
 
   /** Kills the process with the copies that it took over from, and gives the ids of its other processes. */
@@ -169,9 +183,9 @@ export class LiveProcess {
   }
 
   private async kill(endStarted: () => Promise<void>): Promise<Reply> {
+    this.ending ??= { status: 137, signal: "SIGKILL" };
     await this.killSelf();
     await endStarted();
-    this.ending ??= { status: 137, signal: "SIGKILL" };
     return { status: 137, fields: {}, ending: this.ending };
   }
 

@@ -1,5 +1,6 @@
 import type { Verdict } from "../../check/verdict.js";
 import type { Limits } from "../../execute/budget.js";
+import type { Refused } from "../../execute/confine/refusals.js";
 import type { Execution } from "../../execute/execution.js";
 import type { Shell } from "../../execute/shell/shell.js";
 import type { Check, Correction, Outcome } from "../../model/check.js";
@@ -15,6 +16,8 @@ export interface CommandRun {
   isStatusChecked: boolean;
   /** The code is a SETUP marker's, which is among the runs only if it failed. */
   isSetup?: boolean;
+  /** What confinement refused while it ran. */
+  refused?: Refused;
   /** It failed for want of something that was held back. */
   excuse?: string;
 }

@@ -7,6 +7,7 @@ import type { Shell } from "../../execute/shell/shell.js";
 import { enterFolder } from "../../execute/shell/state.js";
 import { writeBlockToFile } from "../../execute/write-file.js";
 import type { Check } from "../../model/check.js";
+import { textOf } from "../../model/document.js";
 import { CouldNotRun, describeProblem, InputError, toProblem } from "../../model/errors.js";
 import type { Action, Command, Step, Turn } from "../../model/plan.js";
 import { asksToSkipDocument, whyUnmet } from "../conditions.js";
@@ -48,6 +49,8 @@ export async function executeStep(step: Step, executing: Executing): Promise<Att
       if (startFolder) await enterFolder(main, startFolder);
       attempt.stepSetup = await runHook(main, hooks.step_setup, limits, secrets);
       attempt.blocker = hookFailure("step-setup", attempt.stepSetup, limits, secrets);
+      const refused = workspace.takeRefused(hooks.step_setup, attempt.stepSetup);
+      if (attempt.blocker && refused) attempt.blocker += `\n${refused.message}`;
     }
     for (const shell of startFolder ? new Set(shells) : []) {
       if (shell.machine !== main?.machine || (await enterFolder(shell, startFolder ?? ""))) continue;
@@ -108,9 +111,17 @@ class StepActions {
       const own = substitutions.isEmpty ? code : await substituteInShell(code, substitutions, variableReader(shell));
       const execution = await workspace.runner.setUp(action, own, shell, budget);
       await learnSecrets(shell, secrets);
+      const refused = workspace.takeRefused(textOf(code), execution);
       if (execution.status === 0 && !execution.stopped) continue;
       const where = execution.where.length > 0 ? execution.where : code.slice(0, 1);
-      attempt.runs.push({ action, code, execution: { ...execution, where }, isStatusChecked: false, isSetup: true });
+      attempt.runs.push({
+        action,
+        code,
+        execution: { ...execution, where },
+        isStatusChecked: false,
+        isSetup: true,
+        refused,
+      });
       return false;
     }
     const first = attempt.runs.length;
@@ -149,7 +160,7 @@ class StepActions {
 
   private async runCommand(turn: Turn, shell: Shell, next?: Turn): Promise<CommandRun> {
     const { action, command } = turn;
-    const { secrets } = this.executing;
+    const { workspace, secrets } = this.executing;
     const { code, checks } = command;
     const execution = await this.start(turn, shell, next).catch((error: unknown) => {
       if (!(error instanceof CouldNotRun || error instanceof InputError)) throw error;
@@ -160,7 +171,7 @@ class StepActions {
       checks.some(({ kind }) => kind === "transcript") ||
       action.checks.some(assertsStatus) ||
       this.step.checks.some(assertsStatus);
-    const run = { action, code, execution, isStatusChecked };
+    const run = { action, code, execution, isStatusChecked, refused: workspace.takeRefused(textOf(code), execution) };
     this.attempt.runs.push(run);
     await learnSecrets(shell, secrets);
     return run;

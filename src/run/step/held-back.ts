@@ -65,6 +65,10 @@ export class HeldBackNeeds {
     const { code, execution } = run;
     const text = textOf(code);
     const line = code[0]?.line ?? 0;
+    if (run.refused?.isCause) {
+      this.heldBack.push({ line, kind: "system", text });
+      return `held back (confinement): ${run.refused.message}`;
+    }
     const output = shownOutput(execution).slice(-10_000);
     const cause = this.heldBack.findLast((held) => isCause(held, run, output, this.ownName));
     if (cause) {

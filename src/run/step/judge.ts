@@ -30,7 +30,9 @@ export function judge(step: Step, attempt: Attempt, stop: string | undefined): J
   if (attempt.skipsDocument) return { skipReason: SKIPPED_BY_STATUS, warnings: [] };
   const fault = faultOf(step, attempt);
   const warnings = warningsOf(step, attempt, !fault);
-  if (fault) return { fault, warnings };
+  const refused = runs.findLast((run) => run.refused && !run.excuse && run.action.block === fault?.block)?.refused;
+  if (fault)
+    return { fault: refused ? { ...fault, message: `${fault.message}; ${refused.message}` } : fault, warnings };
   const excuse = runs.find((run) => run.excuse)?.excuse;
   if (excuse) return { skipReason: excuse, warnings: [] };
   if (runs.length === 0) return { skipReason: "it only shows files, which were written", warnings };

@@ -14,6 +14,9 @@ export interface Candidate {
 /** What is known of the whole document. */
 export interface Knowledge {
   project?: Project;
+  /** The system will refuse what is only suspected here, and with `isOffline` any request to another host too. */
+  isConfined?: boolean;
+  isOffline?: boolean;
   /** Those that earlier commands have assigned, and the config's, each with the words that it may hold. */
   variables: Map<string, string[]>;
   /** A `git clone` was held back. */

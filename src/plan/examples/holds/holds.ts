@@ -7,11 +7,12 @@ import type { HeldBack, HoldKind } from "../../../model/plan.js";
 import type { Project } from "../../../model/project.js";
 import { folderChanges } from "../../../parse/shell/folders.js";
 import { withPlainWords } from "../../../parse/tokens.js";
-import { isMarked } from "../../choose.js";
+import { shellPreamble } from "../../actions/preamble.js";
+import { asksToRun, isMarked } from "../../choose.js";
 import type { PlanContext } from "../../context.js";
 import type { Decision } from "../../decision.js";
 import { findFragments } from "../../fragments/fragments.js";
-import { isScript } from "../readings/script.js";
+import { isScript, isShellLike } from "../readings/script.js";
 import { shownPath } from "../readings/shown-file.js";
 import { readShellCode } from "./calls.js";
 import { blocksForElsewhere, elsewhere } from "./elsewhere.js";
@@ -35,11 +36,13 @@ const HOLDS: [HoldKind, Hold][] = [
   ["fragment", replacesOwnPackage],
 ];
 
+const HARMFUL: HoldKind[] = ["install", "system", "publish"];
+
 /** Changes the decisions of what is held back. A marked block never is. */
 export function holdBack(
   document: Document,
   decisions: Map<Block, Decision>,
-  { project, settings }: PlanContext,
+  { project, settings, isConfined }: PlanContext & Pick<Knowledge, "isConfined">,
 ): HeldBack[] {
   const active = [...decisions].filter(([, { state }]) => state === "run" || state === "written");
   const scripts = active.filter(
@@ -47,6 +50,8 @@ export function holdBack(
   );
   const knowledge: Knowledge = {
     project,
+    isConfined,
+    isOffline: isConfined && !(typeof settings.confine === "object" && settings.confine.network),
     variables: new Map(Object.keys(settings.env).map((name) => [name, []])),
     fragments: findFragments(
       scripts.map(([block]) => block),
@@ -63,9 +68,13 @@ export function holdBack(
   const heldBack: HeldBack[] = [];
 
   const read = (code: Line[]) => readShellCode(withPlainWords(textOf(code), Object.keys(settings.values ?? {})), files);
+  const [first] = document.blocks;
+  const preamble = first && shellPreamble(first, false, settings);
+  for (const [name, words] of preamble ? read(preamble).assigned : []) knowledge.variables.set(name, words);
 
   function judge(candidate: Candidate, line: number): Decision | undefined {
     const { block, shell, file } = candidate;
+    if (isMarked(block)) warnIfLifted(candidate, line);
     for (const [kind, hold] of isMarked(block) ? [] : HOLDS) {
       const why = settings.allow?.includes(kind) ? undefined : hold(candidate, knowledge);
       if (why === undefined) continue;
@@ -79,6 +88,19 @@ export function holdBack(
     for (const [name, words] of shell?.assigned ?? []) knowledge.variables.set(name, words);
     knowledge.hasMoved ||= !!shell?.calls.some(({ program }) => program === "cd");
     return undefined;
+  }
+
+  /** Whoever adds `timeout=` to a block has not said that its `docker push` is to run. */
+  function warnIfLifted(candidate: Candidate, line: number): void {
+    const { block } = candidate;
+    const [key] = block.keys.own;
+    if (!key || asksToRun(block) || block.markers.length > 0) return;
+    for (const [kind, hold] of HOLDS.filter(([one]) => HARMFUL.includes(one) && !settings.allow?.includes(one))) {
+      const why = hold(candidate, knowledge);
+      if (why === undefined) continue;
+      const message = `the attribute ${key} makes this run, although ${why} (${kind}); add exec if that is meant, or skip`;
+      return void block.warnings.push({ message, line });
+    }
   }
 
   for (const [block, decision] of active) {
@@ -102,7 +124,9 @@ export function holdBack(
       hold = holds.size === block.transcript.length ? [...holds.values()][0] : undefined;
     } else {
       if (file) files.set(basename(file.path), textOf(block.code));
-      const shell = isShell(block.language) && !file ? read(block.code) : undefined;
+      // Default attributes can make any of these run, and lift no hold.
+      const isShellCode = isShell(block.language) || isShellLike(block) || ["zsh", ""].includes(block.language);
+      const shell = isShellCode && !file ? read(block.code) : undefined;
       hold = judge({ block, shell, file }, block.span.start);
     }
     if (hold) decisions.set(block, { ...hold, guess: `${decision.guess}, ${hold.guess}` });

@@ -12,7 +12,7 @@ const CLIENTS = /^(?:curl|wget|https?|xh|ping|nc|ncat)$/;
 const OFFLINE = /^(?:echo|printf|export|sed|grep|awk|test|\[|jq|cat|cd|ls|mkdir|touch|rm|cp|mv|man|basename|dirname)$/;
 const LOOPBACK = /^(?:\w+:\/\/)?(?:[^@/]*@)?(?:localhost|127(?:\.\d+){3}|0\.0\.0\.0|\[::1\]|(?=:\d))(?:[:/?]|$)/;
 
-export const publish: Hold = ({ shell }, { project }) =>
+export const publish: Hold = ({ shell }, { project, isOffline, variables }) =>
   firstReason(shell, (call) => {
     const { path, program, args, operands } = call;
     if (onlyAsksForHelp(call) || OFFLINE.test(program)) return undefined;
@@ -37,8 +37,13 @@ export const publish: Hold = ({ shell }, { project }) =>
           /^(?:--?[\w-]+=)?((?:https?|ftp|wss?|ssh|git|postgres\w*|mysql|redis|mongodb):\/\/\S*)$/.exec(word)?.[1],
       )
       .find((one) => one && !LOOPBACK.test(one));
-    if (url) return `it makes a request to ${shorten(url, 60)}`;
+    if (url && (!isOffline || CLIENTS.test(program))) return `it makes a request to ${shorten(url, 60)}`;
+    const isComputed = (word: string) => {
+      const name = /^(?:\w+:\/\/)?\$\{?(\w+|\()/.exec(word)?.[1] ?? "";
+      return name === "(" || variables.has(name) || shell?.assigned.has(name);
+    };
     return (
+      !(isOffline && operands.some(isComputed)) &&
       CLIENTS.test(program) &&
       !operands.some((word) => LOOPBACK.test(word)) &&
       `"${program}" makes a request to a host that may not be this one`

@@ -12,25 +12,26 @@ const WRITES_LAST = /^(?:cp|ln|install|rsync)$/;
 const CHANGES_FILES = /^(?:-i.*|--in-place.*|--write|-w|--fix|-delete|-exec(?:dir)?|-[xX]|--exec(?:-batch)?)$/;
 const HARMLESS = /^(?:\/tmp|\/var\/tmp|\/dev\/(?:null|std\w+|tty|fd))(?:\/|$)/;
 
-export const system: Hold = ({ shell }, { project }) =>
-  firstReason(shell, (call) => !onlyAsksForHelp(call) && whyNotOurs(call, project));
+export const system: Hold = ({ shell }, knowledge) =>
+  firstReason(shell, (call) => !onlyAsksForHelp(call) && whyNotOurs(call, knowledge));
 
 export const writesOutside: Hold = ({ shell, file }, knowledge) => {
   const written = [
     ...(file ? [file.path] : []),
     ...(shell?.writes ?? []),
-    ...(shell?.calls.flatMap(pathsWrittenBy) ?? []),
+    ...(shell?.calls.flatMap((call) => pathsWrittenBy(call, knowledge)) ?? []),
   ];
   const variables = new Map([...knowledge.variables, ...(shell?.assigned ?? [])]);
   const outside = written.find((path) => isOutside(path, variables, knowledge.project));
   return outside && `it may change ${outside}, outside the project and the temporary folder`;
 };
 
-function whyNotOurs(call: Call, project: Project | undefined): string | undefined {
+function whyNotOurs(call: Call, { project, isConfined }: Knowledge): string | undefined {
   const { program, args } = call;
   if (isOwnProgram(call, project)) return staysRunning(call);
   const isGlobal = args.includes("--system") || (args.includes("--global") && !project?.isDisposable);
-  const killsByNumber = program === "kill" && args.some((word) => /^\d+$|^\$\(/.test(word));
+  const killsByNumber =
+    program === "kill" && args.some((word) => /^\d+$/.test(word) || (!isConfined && word.startsWith("$(")));
   if (CHANGES_SYSTEM.test(program) || killsByNumber || (program === "git" && isGlobal))
     return `"${nameOf(call)}" acts on the whole machine`;
   return DESKTOP.test(program) ? `"${program}" is for a person at the desktop` : staysRunning(call);
@@ -48,7 +49,10 @@ function staysRunning(call: Call): string | undefined {
   return isServer ? `"${nameOf(call)}" is a service that does not end, and needs the ready attribute` : undefined;
 }
 
-function pathsWrittenBy({ program, args, operands }: Call): string[] {
+function pathsWrittenBy({ program, args, operands }: Call, { isConfined }: Knowledge): string[] {
+  // What an option means is a guess. What deletes stays held back, as the temporary folder is open to it.
+  const isCertain = WRITES_ALL.test(program) || WRITES_LAST.test(program) || /^(?:find|fd|fdfind)$/.test(program);
+  if (isConfined && !isCertain) return [];
   const named = args.flatMap((word, at) => {
     if (/^(?:-[oOC]|--out(?:put|file|-?dir)?|--prefix|--dest\w*)$/.test(args[at - 1] ?? "")) return word;
     return /^(?:of|--out(?:put|file|-?dir)?|--prefix)=(.*)/.exec(word)?.[1] ?? [];

@@ -1,0 +1,50 @@
+// Decides which documents are confined, and knows what the system enforces.
+
+import { isatty } from "node:tty";
+import type { Settings } from "../config/settings.js";
+import type { Enforcement } from "../execute/confine/probe.js";
+import { enforceStrictMode, hasPermission, isInContainer } from "./strict.js";
+
+export type { Enforcement };
+
+type Choices = Pick<Settings, "confine" | "strict" | "blocks" | "scratch" | "container">;
+
+let probing: Promise<Enforcement> | undefined;
+let probed: Enforcement | undefined;
+
+/** `mdrun try` is confined unless it has permission. In a container with nobody to ask, it always had. */
+export function wantsConfinement(settings: Choices, { sandbox }: { sandbox?: boolean }): boolean {
+  const { confine, blocks, scratch, container } = settings;
+  if (container || sandbox) return false;
+  if (confine !== undefined) return confine !== false;
+  const isUnattended = () => isInContainer() && !(isatty(0) && isatty(2));
+  return blocks === "examples" && scratch === true && !hasPermission(settings) && !isUnattended();
+}
+
+/** The system is probed once. */
+export function enforcement(): Promise<Enforcement> {
+  return (probing ??= import("../execute/confine/probe.js").then(async ({ probe }) => (probed = await probe())));
+}
+
+/** Whether a plan may leave to the system what it would refuse. Before the probe that is a guess: see `mustPlanAgain`. */
+export function expectsConfinement(settings: Choices, options: { sandbox?: boolean }): boolean {
+  return wantsConfinement(settings, options) && (probed ? !probed.gap : process.platform === "linux");
+}
+
+/** Probes where some document needs it. True if the plans then rest on a wrong guess. */
+export async function mustPlanAgain(
+  documents: ({ settings: Choices } | object)[],
+  options: { sandbox?: boolean },
+): Promise<boolean> {
+  if (probed || !documents.some((one) => "settings" in one && wantsConfinement(one.settings, options))) return false;
+  return !!(await enforcement()).gap;
+}
+
+/** Full confinement stands in for permission, unless strict mode was asked for. */
+export function replacesPermission({ strict }: Choices, { gap }: Enforcement): boolean {
+  return !gap && strict !== true;
+}
+
+export function enforceUnlessConfined(settings: Choices, enforced: Enforcement): void {
+  if (!replacesPermission(settings, enforced)) enforceStrictMode(settings, enforced.gap);
+}
