@@ -89,7 +89,8 @@ export default typescript.config(
   },
   {
     files: ["src/**/*.ts"],
-    ignores: ["src/cli/**"],
+    // A kernel is the process that runs the blocks.
+    ignores: ["src/cli/**", "src/languages/*/kernel/program/**"],
     rules: {
       "no-restricted-properties": [
         "error",

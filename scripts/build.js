@@ -11,7 +11,7 @@ const external = ["@lydell/node-pty", "cpu-features", "*/sshcrypto.node"];
 
 // Few runs need these, so each is a file of its own that the others do not pay for at start-up.
 const lazy =
-  /^(@sveltejs\/acorn-typescript|@xterm\/headless|acorn|diff|dockerode|eslint-scope|execa|hast-util-to-html|ignore|jsonc-parser|junit-report-builder|mdast-util-to-hast|picomatch|re2js|remark-gfm|smol-toml|tinyglobby|unbash|yaml)$/;
+  /^(@sveltejs\/acorn-typescript|@xterm\/headless|acorn|diff|dockerode|eslint-scope|execa|get-tsconfig|hast-util-to-html|ignore|jsonc-parser|junit-report-builder|mdast-util-to-hast|picomatch|re2js|remark-gfm|smol-toml|tinyglobby|unbash|yaml)$/;
 const ENTITIES = "decode-named-character-reference";
 const lazyUsed = new Set([ENTITIES]);
 const vendorFile = (name) => `vendor/${name.replace(/^@.*\//, "")}.cjs`;
@@ -84,6 +84,22 @@ const rawText = {
   },
 };
 
+// A kernel's program is written out where it runs, which may be a container. So the bundle holds it as text.
+const programText = {
+  name: "program",
+  setup(bundler) {
+    bundler.onResolve({ filter: /\?program$/ }, ({ path, resolveDir }) => ({
+      path: resolve(resolveDir, path.replace(/\?program$/, "")),
+      namespace: "program",
+    }));
+    bundler.onLoad({ filter: /./, namespace: "program" }, async ({ path }) => {
+      const options = { bundle: true, platform: "node", target: "node20", minify: true, write: false };
+      const { outputFiles } = await build({ ...options, entryPoints: [path] });
+      return { contents: outputFiles[0].text, loader: "text" };
+    });
+  },
+};
+
 async function bundle(entry, outfile, footer = "") {
   const { outputFiles, metafile } = await build({
     entryPoints: [entry],
@@ -100,7 +116,14 @@ async function bundle(entry, outfile, footer = "") {
     minify: true,
     footer: { js: footer },
     legalComments: "none",
-    plugins: [rawText, lazyFiles, ...(outfile === "dist/cli.cjs" ? [lazyEntities] : []), ownFiles, withoutBuildKit],
+    plugins: [
+      programText,
+      rawText,
+      lazyFiles,
+      ...(outfile === "dist/cli.cjs" ? [lazyEntities] : []),
+      ownFiles,
+      withoutBuildKit,
+    ],
     logLevel: "warning",
     metafile: true,
     write: false,
@@ -148,6 +171,7 @@ const inputs = await Promise.all([
   bundle("src/cli/main.ts", "dist/cli.cjs"),
   bundle("src/index.ts", "dist/library.cjs"),
   bundle("src/static/types/child.ts", TYPES_CHILD),
+  bundle("src/languages/javascript/kernel/typescript/loader.ts", "dist/typescript-loader.cjs"),
   ...["plugin", "suite", "child"].map((part) => bundle(`src/vitest/${part}.ts`, `dist/vitest-${part}.cjs`)),
 ]);
 const vendored = await Promise.all([...lazyUsed].map((name) => bundle(name, `dist/${vendorFile(name)}`, AS_COMMON_JS)));

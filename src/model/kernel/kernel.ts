@@ -1,44 +1,44 @@
 import type { Line } from "../document.js";
+import type { Method } from "../plan.js";
 import type { ShownResult } from "../results.js";
+import type { Start, Thrown } from "./messages.js";
 
-/** What a language needs for its blocks to run one after another in a process that stays alive. */
-export interface Kernel {
+/** mdrun's side of the program that runs a language's blocks one after another, in a process that stays alive. */
+export interface Kernel<Code = unknown> {
   program: string;
-  /** The arguments that start it. It gets its pipes and token in MDRUN_KERNEL, as JSON. */
-  args: string[];
-  /** It can send even its children's stderr down the pipe of stdout. */
-  mergesOwnStreams?: boolean;
-  settings?: (place: KernelPlace) => object;
-  /** The source of the parts that it loads on demand, and their extension. */
-  parts: Record<"results" | "examples" | "guards" | "terminal", string>;
-  extension: string;
-  /** Gives the order that runs the code, or the failure if it cannot be compiled. */
-  prepare(code: Line[], place: KernelPlace, request?: Request): Promise<{ order: KernelOrder } | NotCompiled>;
+  /** Writes the kernel's files, and gives the program's arguments. */
+  install(place: KernelPlace): { args: string[]; files: Start["files"] };
+  prepare(code: Line[], place: KernelPlace, request: BlockRequest): Promise<Prepared<Code> | NotCompiled>;
+  /** Why an error only says that an example is no whole program, by what is known of this language's errors. */
+  whyIncomplete(error: Thrown, code: string): string | undefined;
 }
 
 /** Where a kernel runs. */
 export interface KernelPlace {
-  machine: { isHost?: boolean; write(extension: string, content: string): string };
-  scripts: { write(extension: string, code: readonly Line[]): string };
+  machine: { folder: string; isHost?: boolean; write(extension: string, content: string): string };
+  /** A place in one of these files is reported as its line of the document. */
+  scripts: { write(extension: string, code: readonly Line[], source?: readonly Line[]): string };
   secrets: { names: readonly string[] };
 }
 
-/** It goes to the kernel as JSON, with whatever else that language's kernel reads. */
-export interface KernelOrder {
+export interface BlockRequest {
+  documentFolder: string;
+  results: ShownResult[];
+  /** Nothing for a service. */
+  method?: Extract<Method, { kind: "interpreter" }>;
+  isSession?: boolean;
+}
+
+export interface Prepared<Code = unknown> {
   file: string;
-  mergesStreams?: boolean;
-  [more: string]: unknown;
+  code: Code;
+  /** The process cannot run another block after this one. */
+  isLastInProcess?: boolean;
+  warning?: string;
 }
 
 export interface NotCompiled {
-  status: number;
-  stdout: string;
-  stderr: string;
-  where: Line[];
-}
-
-export interface Request {
-  results: ShownResult[];
-  /** The block runs under the rule `examples`. */
-  isExample: boolean;
+  /** As the language would print it. */
+  message: string;
+  line?: Line;
 }

@@ -1,47 +1,42 @@
 // Adds calls to the kernel to a block's code, without moving any line.
 
-import type { AnyNode, Program } from "acorn";
+import type { AnyNode, Identifier } from "acorn";
 import { shownError, type Range, type ScriptSubject, type ShownResult } from "../../../model/results.js";
-import { boundBy, walk } from "../../../parse/results/script-syntax.js";
+import { needsOf } from "../needs.js";
+import { boundBy, walk, type ParsedScript } from "../syntax.js";
+import { BRIDGE } from "./code.js";
+import { apply, insert, wrap, type Wrap } from "./edits.js";
 
-/** Text to put around a range. */
-interface Wrap extends Range {
-  before: string;
-  after: string;
-}
-
-/** The kernel is not there in a Worker or child process that runs the block's file again. */
-const BRIDGE =
-  "\n;function __mdrun_tell(what, line, value, shown) " +
-  "{ return globalThis.__mdrun_hear ? globalThis.__mdrun_hear(what, line, value, shown) : value }";
-const STAY_EXITED = "globalThis.__mdrun_stay_exited?.();";
-const BEGIN = '__mdrun_tell("begin")';
+/** The bridge is not there in a function that is sent to a browser or a worker as text. */
+const HAS_BRIDGE = `typeof ${BRIDGE} === "function"`;
 /** A shown value may build an object, but not assign, nor call the document's functions. */
 const HAS_EFFECT = /(?<![=!<>])=(?![=>])|\+\+|--|\bdelete\b|(?<![\w$.]|new )(?!new\b)[a-z_$][\w$.]*\s*\(/;
 const PLAIN_VALUE = /^(?:-?(?:0|[1-9]\d*)(?:\.\d+)?|true|false|null|'[\w ]*'|"[\w ]*")$/;
 const STRINGS = /"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'/g;
 
-export function instrument(text: string, program: Program, results: ShownResult[], secrets: readonly string[]): string {
-  const wraps = results.flatMap((result) => wrapResult(result, text));
+export function instrument(text: string, parsed: ParsedScript, results: ShownResult[], secrets: readonly string[]) {
+  const { program } = parsed;
+  const wraps = results.flatMap((result, index) => wrapResult(result, index, text));
   if (secrets.length > 0) walk(program, (node) => wraps.push(...wrapSecret(node, secrets)));
-  const bridge = wraps.length > 0 ? BRIDGE : "";
   if (/\b(catch|finally|then)\b/.test(text)) walk(program, (node) => wraps.push(...guardHandlers(node)));
-  return apply(text, wraps) + bridge;
+  if (text.includes("throw")) walk(program, (node) => wraps.push(...locateThrow(node)));
+  return apply(text, [...wraps, ...withoutReceivers(parsed)]);
 }
 
-function wrapResult({ line, text: shown, subject }: ShownResult, text: string): Wrap[] {
+function wrapResult({ text: shown, subject }: ShownResult, index: number, text: string): Wrap[] {
   if (!subject || !("isTopLevel" in subject)) return [];
   const { kind, value, argument, name } = subject;
   const expected = evaluator(shown);
   const throws = shownError(shown) !== undefined;
-  const threw = `catch (__mdrun_error) { __mdrun_tell("threw", ${line}, __mdrun_error) }`;
-  // Prints are told apart by where the log stood before the code ran, which an await must not lose.
-  const watch = (range: Range) => wrap(range, `__mdrun_tell("value", ${line}, [${BEGIN}, (`, `)], ${expected})[1]`);
-  const logged = argument ? [wrap(argument, `__mdrun_tell("logs", ${line}, (`, "))")] : [];
+  const begin = `${BRIDGE}.begin(${index})`;
+  const threw = `catch (${BRIDGE}Error) { ${BRIDGE}.threw(${index}, ${BRIDGE}Error) }`;
+  // Where the output stood before the code ran is passed along, as an await lets other code run meanwhile.
+  const watch = (range: Range) => wrap(range, `${BRIDGE}.value(${index}, ${begin}, (`, `), ${expected})`);
+  const logged = argument ? [wrap(argument, `${BRIDGE}.logs(${index}, (`, "))")] : [];
 
   if (kind === "compound" || !value) {
-    const done = `;__mdrun_tell("ran", ${line}, __mdrun_from) }`;
-    return [wrap(subject, `${throws ? "try " : ""}{ const __mdrun_from = ${BEGIN}; `, done + (throws ? threw : ""))];
+    const done = `;${BRIDGE}.ran(${index}, ${BRIDGE}From) }`;
+    return [wrap(subject, `${throws ? "try " : ""}{ const ${BRIDGE}From = ${begin}; `, done + (throws ? threw : ""))];
   }
   if (kind === "expression") return [wrap(value, " ", ""), watch(value), ...logged];
   if (kind === "statement") {
@@ -51,7 +46,7 @@ function wrapResult({ line, text: shown, subject }: ShownResult, text: string): 
   }
   if (throws) return [attempt(value, text, threw), watch(value)];
   if (!name) return [watch(value)];
-  return [wrap(subject, "", `;__mdrun_tell("value", ${line}, [undefined, ${name}], ${expected});`)];
+  return [wrap(subject, "", `;${BRIDGE}.value(${index}, ${begin}, ${name}, ${expected});`)];
 }
 
 /** A function that gives the shown value. Through `eval`, text that is no expression fails only that function. */
@@ -68,7 +63,7 @@ function attempt(value: NonNullable<ScriptSubject["value"]>, text: string, handl
 }
 
 function wrapSecret(node: AnyNode, secrets: readonly string[]): Wrap[] {
-  const note = (value: AnyNode) => [wrap(value, '__mdrun_tell("secret", 0, (', "))")];
+  const note = (value: AnyNode) => [wrap(value, `${BRIDGE}.secret((`, "))")];
   const isSecret = (target: AnyNode) => target.type === "Identifier" && secrets.includes(target.name);
   if (node.type === "VariableDeclarator" && node.init && isSecret(node.id)) return note(node.init);
   if (node.type === "AssignmentExpression" && isSecret(node.left)) return note(node);
@@ -76,46 +71,45 @@ function wrapSecret(node: AnyNode, secrets: readonly string[]): Wrap[] {
   // A name in a pattern has no expression of its own, so one more variable reads it.
   return node.declarations.flatMap((one) => {
     const names = one.init && !isSecret(one.id) ? boundBy(one.id).filter((name) => secrets.includes(name)) : [];
-    return names.map((name) => wrap(one, "", `, {} = [__mdrun_tell("secret", 0, ${name})]`));
+    return names.map((name) => wrap(one, "", `, {} = [${BRIDGE}.secret(${name})]`));
   });
 }
 
 /** `process.exit` unwinds the block with an exception, which its handlers must not see. */
 function guardHandlers(node: AnyNode): Wrap[] {
-  const atStart = ({ start }: Range) => wrap({ start: start + 1, end: start + 1 }, STAY_EXITED, "");
+  const atStart = ({ start }: Range) => insert(start + 1, `${HAS_BRIDGE} && ${BRIDGE}.stayExited();`);
   if (node.type === "TryStatement")
     return [node.handler?.body, node.finalizer].flatMap((one) => (one ? atStart(one) : []));
   if (node.type !== "CallExpression" || node.callee.type !== "MemberExpression") return [];
   const method = node.callee.property.type === "Identifier" ? node.callee.property.name : "";
   const handler = node.arguments[method === "then" ? 1 : 0];
   if (!/^(catch|finally|then)$/.test(method) || !handler || handler.type === "SpreadElement") return [];
-  return [wrap(handler, "(globalThis.__mdrun_unless_exited ?? ((handler) => handler))(", ")")];
+  return [wrap(handler, `(${HAS_BRIDGE} ? ${BRIDGE}.unlessExited : (handler) => handler)(`, ")")];
 }
 
-function wrap({ start, end }: Range, before: string, after: string): Wrap {
-  return { start, end, before, after };
+/** A value that is no Error has no stack to name its line. */
+function locateThrow(node: AnyNode): Wrap[] {
+  if (node.type !== "ThrowStatement" || !/Literal|ObjectExpression|BinaryExpression/.test(node.argument.type))
+    return [];
+  return [wrap(node.argument, ` (${HAS_BRIDGE} ? ${BRIDGE}.throws : (value) => value)(`, ")")];
 }
 
-/** Of two wraps around one range, the earlier is the outer. */
-function apply(text: string, wraps: Wrap[]): string {
-  const nested = wraps.toSorted(
-    (a, b) => a.start - b.start || Number(b.end === b.start) - Number(a.end === a.start) || b.end - a.end,
-  );
-  const open: Wrap[] = [];
-  let [result, at] = ["", 0];
-  const advance = (to: number) => {
-    for (let last = open.at(-1); last && last.end <= to; open.pop(), last = open.at(-1)) {
-      result += text.slice(at, last.end) + last.after;
-      at = last.end;
-    }
-    result += text.slice(at, to);
-    at = to;
-  };
-  for (const one of nested) {
-    advance(one.start);
-    result += one.before;
-    open.push(one);
-  }
-  advance(text.length);
-  return result;
+/** Earlier blocks' names come from a `with`, whose object would be the `this` of a call such as `pour()`. */
+function withoutReceivers(parsed: ParsedScript): Wrap[] {
+  const calls: Identifier[] = [];
+  const statements = new Set<number>();
+  walk(parsed.program, (node, parent) => {
+    if (node.type === "ExpressionStatement") statements.add(node.start);
+    if (node.type !== "CallExpression" && node.type !== "TaggedTemplateExpression") return;
+    const callee = node.type === "CallExpression" ? node.callee : node.tag;
+    // A decorator's call has a grammar of its own.
+    if (callee.type !== "Identifier" || String(parent?.type) === "Decorator") return;
+    if (!(callee.name in globalThis) && callee.name !== "require") calls.push(callee);
+  });
+  if (calls.length === 0) return [];
+  const outside = new Set(needsOf(parsed).names.map(({ name }) => name));
+  // A bracket at a statement's start would continue a line that has no semicolon.
+  return calls
+    .filter(({ name }) => outside.has(name))
+    .map((callee) => wrap(callee, statements.has(callee.start) ? "0, (0, " : "(0, ", ")"));
 }

@@ -1,1 +1,0 @@
-export { nodeKernel } from "../../../languages/javascript/kernel/node.js";

@@ -1,1 +1,0 @@
-export { pythonKernel } from "../../../languages/python/kernel/python.js";

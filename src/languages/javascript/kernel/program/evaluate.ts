@@ -1,0 +1,87 @@
+// Runs a block as the body of a function, with its imports and the earlier blocks' names around it.
+
+import Module, { builtinModules } from "node:module";
+import { dirname } from "node:path";
+import { BRIDGE, type ScriptOrder } from "../code.js";
+import { bridgeFor } from "./bridge.js";
+import { link } from "./modules/link.js";
+import { requireForBlock } from "./modules/resolve.js";
+import { ownPath } from "./modules/self.js";
+import { scope, share } from "./scope.js";
+import { scriptPath, setImmediate, stringify } from "./start.js";
+
+type Wrapper = (names: object) => (bridge: unknown, constants: object) => (this: unknown) => unknown;
+type CompilingModule = Module & { _compile(source: string, file: string, format: string): void };
+
+/** A name that is looked up through a `with` is slow, and hot loops use these. No program replaces them. */
+const STEADY_GLOBALS = ["Math", "Number", "String", "Array", "Object", "undefined", "Infinity"] as const;
+
+export async function evaluate(order: ScriptOrder): Promise<void> {
+  const { code } = order;
+  if (code.isTypeScript) process.setSourceMapsEnabled(true);
+  const self = ownPath(order);
+  const module = mainModule(self);
+  const names = Object.create(scope) as Record<string, unknown>;
+  const constants = Object.fromEntries<unknown>(STEADY_GLOBALS.map((name) => [name, globalThis[name]]));
+  const require = requireForBlock(code, module);
+  const commonJs = {
+    require,
+    module,
+    exports: module.exports as unknown,
+    __filename: self,
+    __dirname: dirname(scriptPath),
+  };
+  for (const [name, value] of Object.entries(commonJs))
+    if (!(name in scope)) Object.defineProperty(names, name, { value, writable: true, configurable: true });
+  for (const name of code.isSession ? builtinModules : [])
+    if (!(name in names) && !(name in globalThis)) share(name, [() => require(name) as unknown, redefine(name)], names);
+  for (const name of STEADY_GLOBALS) if (name in scope) delete constants[name];
+
+  for (const { name, get, isSteady } of await link(code)) {
+    share(name, [get]);
+    share(name, [get], names);
+    if (isSteady) constants[name] = get();
+    else delete constants[name];
+  }
+  const body = compile(order, Object.keys(constants))(names)(bridgeFor(order, self), constants);
+  if (code.isModule) return void (await body.call(undefined));
+  // A script is not run from a promise's callback, which would put its own promises before its `process.nextTick`s.
+  await new Promise<void>((resolve, reject) =>
+    setImmediate(() => {
+      try {
+        body.call(module.exports);
+        resolve();
+      } catch (error) {
+        reject(error as Error);
+      }
+    }),
+  );
+}
+
+function redefine(name: string) {
+  return (value: unknown) => share(name, [() => value, redefine(name)]);
+}
+
+function mainModule(path: string): Module {
+  const module = new Module(".");
+  module.filename = scriptPath;
+  process.argv[1] = path;
+  // So that `require.main === module` holds, as it does in a script.
+  return (process.mainModule = module);
+}
+
+/** All that is added stands on the first line, which the block's file leaves free. */
+function compile({ file, code }: ScriptOrder, constants: string[]): Wrapper {
+  const accessors = code.names.map(
+    (name) => `[${stringify(name)}, () => ${name}, (${BRIDGE}) => { ${name} = ${BRIDGE} }]`,
+  );
+  const opening = [
+    `module.exports = function () { with (arguments[0]) return function (${BRIDGE}) {`,
+    `const { ${constants.join()} } = arguments[1];`,
+    `return ${code.isModule ? "async " : ""}function () { ${code.isStrict ? '"use strict";' : ""}`,
+    `${BRIDGE}.share([${accessors.join()}]);`,
+  ];
+  const holder = new Module(file) as CompilingModule;
+  holder._compile(`${opening.join(" ")}\n${code.source}\n} } }`, file, "commonjs");
+  return holder.exports as Wrapper;
+}

@@ -1,0 +1,44 @@
+// The paths by which a block knows itself. Its file is in the scratch folder, but what it finds from
+// `import.meta.url` must be in the project. So that names a file which is not there, and its uses are led to the real one.
+
+import fs from "node:fs";
+import { syncBuiltinESMExports } from "node:module";
+import { pathToFileURL } from "node:url";
+import { BRIDGE, type ScriptOrder } from "../../code.js";
+import { intercept } from "../intercept.js";
+import { scriptPath } from "../start.js";
+
+const READERS = ["access", "copyFile", "createReadStream", "exists", "lstat", "open", "readFile", "stat"];
+const USES_URL = new RegExp(`\\${BRIDGE}\\.meta\\b(?!\\.(?:filename|dirname|resolve|main)\\b)`);
+const SCRIPT_URL = pathToFileURL(scriptPath).href;
+
+let realFile: string | undefined;
+
+/** Gives the path for `__filename`, `import.meta` and `process.argv[1]`. The real one is used where it serves. */
+export function ownPath({ file, code: { source } }: ScriptOrder): string {
+  const usesUrl = USES_URL.test(source);
+  if (usesUrl) redirectTo(file);
+  return !usesUrl && /__filename|\.meta\.filename|\bcluster\b|\bargv\[1\]/.test(source) ? file : scriptPath;
+}
+
+function redirectTo(file: string): void {
+  const isInstalled = realFile !== undefined;
+  realFile = file;
+  if (isInstalled) return;
+  const isScript = (one: unknown) => one === scriptPath || (one instanceof URL && one.href === SCRIPT_URL);
+  const first = (args: unknown[]) => isScript(args[0]) && (args[0] = realFile);
+  const words = (list: unknown) =>
+    Array.isArray(list) ? list.map((word: unknown) => (isScript(word) ? realFile : word)) : list;
+  for (const name of READERS) {
+    intercept(fs, name, first);
+    intercept(fs, `${name}Sync`, first);
+    intercept(fs.promises, name, first);
+  }
+  intercept(require("node:worker_threads") as object, "Worker", first);
+  const childProcess = require("node:child_process") as typeof import("node:child_process");
+  intercept(childProcess.ChildProcess.prototype, "spawn", ([options]) =>
+    Object.assign(options as object, { args: words((options as { args: unknown }).args) }),
+  );
+  for (const name of ["spawnSync", "execFileSync"]) intercept(childProcess, name, (args) => (args[1] = words(args[1])));
+  syncBuiltinESMExports();
+}
