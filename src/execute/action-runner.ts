@@ -19,7 +19,7 @@ import { writeBlockToFile } from "./write-file.js";
 /** Runs a block's code in the way that the plan chose for it. */
 export class ActionRunner {
   private readonly interpreters: Interpreters;
-  private readonly joined = new JoinedPrograms();
+  private readonly joined: JoinedPrograms;
   private readonly preambles: Preambles;
   private readonly validators: Validators;
   private onTerminal?: TerminalBlock;
@@ -27,6 +27,7 @@ export class ActionRunner {
   constructor(session: Session, documentFolder: string, validators: ValidatorContext) {
     this.interpreters = new Interpreters(session, documentFolder);
     this.preambles = new Preambles(this.interpreters);
+    this.joined = new JoinedPrograms(documentFolder);
     this.validators = new Validators(validators);
   }
 

@@ -1,3 +1,5 @@
+import { homedir } from "node:os";
+import { dirname, join, resolve } from "node:path";
 import type { BuildJob, BuildPlace } from "../languages/build.js";
 import { languageNamed } from "../languages/table.js";
 import type { Budget } from "./budget.js";
@@ -6,28 +8,60 @@ import { whyMissing } from "./program.js";
 import type { Shell } from "./shell/shell.js";
 
 /** Has a language's builder make a program of some blocks and run it, in subshells of their scope's shell. */
-export async function runBuilt(
-  name: string,
-  job: BuildJob,
-  shell: Shell,
-  budget: Budget,
-  mergesStreams?: boolean,
-): Promise<Execution> {
-  const language = languageNamed(name);
-  if (!language?.build) return couldNotRun(`${name} has no builder`);
-  const { machine, scripts } = shell;
-  const place: BuildPlace = {
-    folder: machine.folder,
-    scratch: machine.scratch,
-    write: (extension, code) => scripts.write(extension, code),
-    async build(script, failure) {
-      const built = await shell.ask(`( ${script}\n)`, budget);
-      const missing = built.status === 127 && (await whyMissing(language.program, shell, budget));
-      if (missing) return couldNotRun(missing);
-      return { ...built, builtOnly: true, error: built.status === 0 || built.stopped ? undefined : failure };
-    },
-    run: (script) => shell.ask(`( ${script}\n)`, budget, { mergesStreams, isShown: true }),
-  };
-  const builder = await language.build.builder();
-  return { ...(await builder(job, place)), stopped: budget.reason };
+export class Builders {
+  /** The languages whose program was missing, and whether that was said as more than a warning. */
+  private readonly missing = new Map<string, boolean>();
+
+  constructor(private readonly documentFolder: string) {}
+
+  async run(
+    name: string,
+    job: BuildJob,
+    shell: Shell,
+    budget: Budget,
+    mergesStreams?: boolean,
+  ): Promise<Execution | Execution[]> {
+    const language = languageNamed(name);
+    if (!language?.build) return couldNotRun(`${name} has no builder`);
+    const missing = await whyMissing(language.program, shell, budget);
+    if (missing) return this.sayOnce(name, missing, job);
+    const builder = await language.build.builder();
+    const built = await builder(job, this.placeFor(name, shell, budget, mergesStreams));
+    if (!Array.isArray(built)) return { ...built, stopped: budget.reason };
+    // The time that ran out was this step's, so it must not pass.
+    return built.map((one, index) => ({
+      ...one,
+      stopped: index === 0 || one.status !== 0 ? budget.reason : undefined,
+    }));
+  }
+
+  private sayOnce(name: string, missing: string, { actions }: BuildJob): Execution[] {
+    return actions.map(({ onlyWarns }) => {
+      const wasRed = this.missing.get(name);
+      if (wasRed || (wasRed === false && onlyWarns))
+        return { status: 0, stdout: "", stderr: "", where: [], skipped: missing };
+      this.missing.set(name, !onlyWarns);
+      return couldNotRun(missing);
+    });
+  }
+
+  private placeFor(name: string, shell: Shell, budget: Budget, mergesStreams?: boolean): BuildPlace {
+    const { machine, scripts } = shell;
+    const document = resolve(scripts.document);
+    const caches = process.env.XDG_CACHE_HOME || join(homedir(), ".cache");
+    return {
+      folder: machine.folder,
+      document,
+      documentFolder: machine.isHost ? this.documentFolder : machine.folder,
+      isCopy: !!machine.isHost && this.documentFolder !== dirname(document),
+      cache: machine.isHost ? join(caches, "mdrun", name) : undefined,
+      scratch: machine.scratch,
+      write: (extension, code) => scripts.write(extension, code),
+      async build(script, failure) {
+        const built = await shell.ask(`( ${script}\n)`, budget);
+        return { ...built, builtOnly: true, error: built.status === 0 || built.stopped ? undefined : failure };
+      },
+      run: (script) => shell.ask(`( ${script}\n)`, budget, { mergesStreams, isShown: true }),
+    };
+  }
 }

@@ -23,6 +23,11 @@ export class Scripts {
     this.mention = new RegExp(`(?:file://)?${file}(?:(: line |", line | line |: |:|\\()(\\d+)(: )?)?`, "g");
   }
 
+  /** The document's path. */
+  get document(): string {
+    return this.naming.path;
+  }
+
   /** `source` is the code as the document has it, where the runner has changed the text of its lines. */
   write(extension: string, code: readonly Line[], source = code): string {
     const path = this.machine.write(extension, `${textOf(code)}\n`);

@@ -2,18 +2,21 @@
 
 import type { Outcome } from "../model/check.js";
 import type { Block, Line } from "../model/document.js";
-import type { Action, BuildOptions } from "../model/plan.js";
+import type { Action, BuildOptions, HoldKind } from "../model/plan.js";
 
 export interface Build {
   /** Whether a block makes one program with the others of its name. One that is `single` or `global` never does. */
   joins(block: Block): boolean;
+  /** Whether a block is built and not run, so that the output and results that it shows are not checked. */
+  onlyBuilds?(block: Block): boolean;
   /** Words on a fence that skip a block in other languages, and that the builder obeys itself. */
   marks?: readonly string[];
   /** Loads the builder, which a run in other languages does without. */
   builder: () => Promise<Builder>;
 }
 
-export type Builder = (job: BuildJob, place: BuildPlace) => Promise<BuildOutcome>;
+/** Gives one outcome for each of the job's actions, or the program's, whose output is then parted at the prints. */
+export type Builder = (job: BuildJob, place: BuildPlace) => Promise<BuildOutcome | BuildOutcome[]>;
 
 export interface BuildJob {
   /** The preamble and the code of all the blocks, with the language's `print` between each two. */
@@ -21,12 +24,24 @@ export interface BuildJob {
   /** One for each block. Their commands hold the results that are to be observed. */
   actions: readonly Action[];
   options: BuildOptions;
+  /** The jobs of this language and scope that follow with no other block between, and so may be built with this one. */
+  ahead: readonly BuildJob[];
+  /** Whether the block is an unmarked example, which the builder is to hold back for this kind of reason. */
+  mayHold(action: Action, kind: HoldKind): boolean;
 }
 
 /** The machine and shell of the blocks' scope. */
 export interface BuildPlace {
   /** Where steps start. */
   folder: string;
+  /** The document's real, absolute path. */
+  document: string;
+  /** Its folder for the steps: in the copy if there is one, and in a container where steps start. */
+  documentFolder: string;
+  /** The steps run in a scratch copy on the host. */
+  isCopy: boolean;
+  /** A folder for this language that outlasts runs. It may not exist yet. There is none in a container. */
+  cache?: string;
   /** A folder for the builder's files, which goes when the document ends. */
   scratch: string;
   /** Gives the file's path. Messages that name a line of it are traced to the document. */

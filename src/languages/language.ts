@@ -28,6 +28,8 @@ interface Description {
   print: string;
   /** The results that code shows in its comments, in order. Without it, arrows are counted and not checked. */
   results?: (code: readonly Line[]) => ShownResult[];
+  /** A quick test for a line on which a result may start, where the usual one in comments.ts would miss some. */
+  mayShowResult?: RegExp;
   /** How it spells the value of code that gives none. */
   noValue?: string;
   /** How the rule `examples` takes its blocks. Without it, they run there only when they are asked for. */

@@ -132,12 +132,22 @@ export type Interpreted = "js" | "ts" | "python";
 
 /** Blocks that make one program together, which prints a mark between them so that each owns its output. */
 export interface JoinedUnit {
-  program: Program | { language: string; options: BuildOptions };
+  program: Program | BuiltProgram;
   /** A statement that prints `{text}` on a line of its own. */
   print: string;
   /** Its one block makes a program by itself, though it shares its scope. */
   isApart?: boolean;
   members: Action[];
+  /** The next one to be built, where no block of another language or scope comes before it. */
+  next?: JoinedUnit;
+}
+
+/** A program that its language's builder makes. */
+export interface BuiltProgram {
+  language: string;
+  options: BuildOptions;
+  /** The kinds of example that are not to be held back. */
+  allow: readonly string[];
 }
 
 /** The options of a run that are for builders. */

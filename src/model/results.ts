@@ -73,7 +73,7 @@ export interface ScriptSubject extends Range {
  * A comment on its own line tells by its indent which.
  */
 export interface PythonSubject {
-  kind: "python";
+  kind: "python" | "row";
   row: number;
   indent?: number;
 }
@@ -88,6 +88,8 @@ export interface ObservedResult {
   isEqual?: boolean;
   /** The value and the shown one agree in all that can be seen, but they hold state that cannot be. */
   isOpaque?: boolean;
+  /** Why a value that does not fit is still no proof that the shown one is wrong. */
+  unchecked?: string;
   /** The value is the argument of `console.log` or `print`. */
   isLogged?: boolean;
   /** The value as the language's prompt shows it. */

@@ -3,7 +3,7 @@ import type { Block, Document, Section } from "../model/document.js";
 import type { HeldBack } from "../model/plan.js";
 import { readBody } from "../parse/body.js";
 import { declineOtherFolders } from "./actions/runme.js";
-import { decide, isMarked, onlyPrepares, showsOutput } from "./choose.js";
+import { decide, isMarked, isOnlyBuilt, onlyPrepares, showsOutput } from "./choose.js";
 import type { PlanContext, Rule } from "./context.js";
 import { isStep, left, MARKED_SKIPPED, type Decision } from "./decision.js";
 import { decideExamples } from "./examples/examples.js";
@@ -84,6 +84,7 @@ function decideOutput(output: Block, code: Block | undefined, ofCode: Decision |
   if (ofCode.skip !== undefined) return { ...left(`${where} is held back`, ofCode.remedy), isExpected: true };
   if (ofCode.state !== "run" || ofCode.isPrepared)
     return left(`${where} does not run`, ofCode.remedy ?? "code that runs above it");
+  if (isOnlyBuilt(code)) return left(`${where} is only built`, "a block that runs");
   if (code.output !== output) {
     if (showsOutput(code)) return left(`${where} shows its output already`, "a code block of its own");
     Object.assign(code, { output, isOutputApart: true });

@@ -64,6 +64,10 @@ export function onlyPrepares({ attributes }: Block): boolean {
   return attributes.tags.some(({ kind }) => kind === "prepare") && attributes.exec === undefined;
 }
 
+export function isOnlyBuilt(block: Block): boolean {
+  return languageOf(block)?.build?.onlyBuilds?.(block) ?? false;
+}
+
 export function isShellCode({ language, transcript }: Block): boolean {
   return isShell(language) || transcript !== undefined;
 }
@@ -105,6 +109,8 @@ function byRule(block: Block, rule: Rule, settings: Settings): Decision {
     return left("it is data");
   if (placement) return unmarked(`it is unmarked, ${PLACES[placement]}`);
   if (block.embedded) return unmarked("it is unmarked, in an admonition or internal section");
+  // Such a language is asked for by name in a book too, whose chapters mark nothing for it.
+  if (languageOf(block)?.examples?.onlyWarns && isListed(language, settings)) return RUN;
   if (rule === "marked") return unmarked("only marked blocks run in this document");
   if (session) return isListed(language, settings) ? RUN : unmarked("sessions run only when asked for");
   if (isListed(language, settings) || (block.output && language !== "" && !transcript)) return RUN;

@@ -57,8 +57,22 @@ export function linkScopes(steps: Step[], { settings, project }: PlanContext, bl
       interpreted.set(key, earlier);
     }
   }
+  linkBuilds(actionsThatRun(steps));
   for (const last of [...interpreted.values()].map((actions) => actions.at(-1))) {
     if (last?.method.kind === "interpreter") last.method = { ...last.method, isLast: true };
+  }
+}
+
+function linkBuilds(actions: Action[]): void {
+  let last: { key: string; unit?: JoinedUnit } | undefined;
+  for (const action of actions) {
+    const { method, scope, container } = action;
+    const isBuilt = method.kind === "joined" && "language" in method.unit.program;
+    const key = JSON.stringify([isBuilt && languageKey(action), scope, container]);
+    if (key !== last?.key) last = { key };
+    if (!isBuilt || method.unit.members[0] !== action) continue;
+    if (last.unit) last.unit.next = method.unit;
+    last.unit = method.unit;
   }
 }
 

@@ -5,17 +5,24 @@ import { canonicalLanguage, LANGUAGES } from "../../src/languages/table.ts";
 import { fence, lineOf, statuses } from "../support/markdown.js";
 import { project } from "../support/project.js";
 import { lacks } from "../support/tools.js";
-import { SAMPLES } from "./samples.js";
+
+/**
+ * Each folder's sample.js says the same few things in its language, and exports them under the language's name.
+ * `tools` must be installed, and `print` prints 3 after `define`. `attributes` make blocks share their names, where they
+ * do not by default, and `env` is what the tools need when HOME moves.
+ */
+const SAMPLES = Object.assign({}, ...Object.values(import.meta.glob("./*/sample.js", { eager: true })));
 
 describe.each(LANGUAGES)("$name", (language) => {
   const { name, aliases, program } = language;
   const sample = SAMPLES[name];
-  const block = (...code) => fence(name, ...code);
+  const { attributes = "", env } = sample;
+  const block = (...code) => fence(`${name} ${attributes}`, ...code);
 
   function prepare(text) {
     const folder = project({ "doc.md": text });
     // Compilers keep their caches under HOME.
-    const run = (flags = "") => folder.json(`--lang ${name} ${flags} doc.md`, { env: { HOME: folder.root } });
+    const run = (flags = "") => folder.json(`--lang ${name} ${flags} doc.md`, { env: { HOME: folder.root, ...env } });
     return { folder, run };
   }
 
@@ -30,7 +37,7 @@ describe.each(LANGUAGES)("$name", (language) => {
     test("share their names, own their output, and fail at their line", async () => {
       const text =
         block(sample.define) +
-        fence(aliases[0] ?? name, sample.print) +
+        fence(`${aliases[0] ?? name} ${attributes}`, sample.print) +
         fence("output", "3") +
         block(sample.print, sample.fail);
       const report = await prepare(text).run();
@@ -71,7 +78,9 @@ describe.each(LANGUAGES)("$name", (language) => {
 
     if (sample.fragment)
       test("are held back as examples if they use a name that nothing defines", async () => {
-        const { steps } = await prepare(block(sample.define) + block(sample.fragment)).run("--blocks examples");
+        const { steps } = await prepare(fence(name, sample.define) + fence(name, sample.fragment)).run(
+          "--blocks examples",
+        );
         expect(steps.map(({ status, skip_reason }) => skip_reason ?? status)).toEqual([
           "passed",
           expect.stringMatching(/fragment.*kettle/),

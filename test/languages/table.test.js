@@ -17,6 +17,7 @@ const sums = {
   examples: { prints: /^say/m, onlyWarns: true },
   build: {
     joins: ({ foreign }) => !foreign.whole,
+    onlyBuilds: ({ foreign }) => !!foreign.no_run,
     marks: ["no_run"],
     builder:
       async () =>
@@ -37,8 +38,8 @@ const sums = {
   },
 };
 
-function withRow() {
-  LANGUAGES.push(sums);
+function withRow(changes) {
+  LANGUAGES.push({ ...sums, ...changes });
   onTestFinished(() => LANGUAGES.pop());
 }
 
@@ -48,13 +49,13 @@ test("a row is all that a language with a builder, results and marks of its own 
     fence("sums", "a = 2 # => 2"),
     fence("sum whole", "a + 0 # => 0"),
     fence("sum", "a * 3 # => 6", "say tea") + fence("text", "tea"),
-    fence("sums whole no_run", "1 / 0"),
+    fence("sums whole no_run", "1 / 0 # => 1") + fence("output", "never"),
     fence("sums", "a # => 3"),
   ];
   const paths = [project({ "doc.md": text.join("") }).path("doc.md")];
   const { documents } = await run({ paths, config: { blocks: "examples", languages: ["sum"], strict: false } });
   expect(statuses(documents[0])).toBe("passed passed passed passed failed");
-  expect(documents[0].results).toEqual({ checked: 5, unchecked: 0 });
+  expect(documents[0].results).toEqual({ checked: 5, unchecked: 2 });
 });
 
 test("a language that only warns does so until it is asked for", () => {
@@ -68,4 +69,35 @@ test("a language that only warns does so until it is asked for", () => {
     warns(fence("sum", "1"), { runners: { sums: "bc" } }),
     warns(fence("js", "1")),
   ]).toEqual(Array(5).fill(false));
+});
+
+async function stepsOf(text, config) {
+  const paths = [project({ "doc.md": text }).path("doc.md")];
+  return (await run({ paths, config: { languages: ["sums"], strict: false, ...config } })).documents[0].steps;
+}
+
+test("a builder sees the jobs that follow at once, and may give each block an outcome of its own", async () => {
+  const builder = async () => async (job) =>
+    job.actions.map((action) => {
+      const ahead = job.ahead.map(({ code }) => code[0].text).join("");
+      const skipped = action.block.code[0].text === "x" && job.mayHold(action, "fragment") ? "held" : undefined;
+      return { status: 0, stdout: ahead, stderr: "", where: [], skipped };
+    });
+  withRow({ build: { ...sums.build, builder } });
+  const blocks = [
+    ["sums", "a"],
+    ["sums whole", "b"],
+    ["sums", "x"],
+    ["sums whole", "c"],
+    ["bash", "true"],
+    ["sums whole", "d"],
+  ];
+  const steps = await stepsOf(blocks.map(([info, code]) => fence(info, code)).join(""), { blocks: "examples" });
+  expect(steps.map(({ stdout = "", skip_reason }) => skip_reason ?? stdout)).toEqual(["bc", "c", "held", "", "", ""]);
+});
+
+test("a missing toolchain is red once, also where only marked blocks run", async () => {
+  withRow({ program: "no-such-toolchain" });
+  const steps = await stepsOf(fence("sums", "1") + fence("sums", "2") + fence("sums whole", "3"), { blocks: "marked" });
+  expect(statuses({ steps })).toBe("failed skipped skipped");
 });

@@ -27,7 +27,7 @@ function fitsEach(result: ShownResult, visits: ObservedResult[]): boolean {
   if (visits.length === 1 || visits.some(({ error }) => error)) return false;
   const asValues = visits.map(({ value = "" }) => value);
   const lists = [visits.map((visit) => givenText(result, visit).trim()), asValues];
-  return lists.some((list) => ["\n", ", ", " "].some((joint) => isSameValue(result.text, list.join(joint))));
+  return lists.some((list) => ["\n", ", ", " ", ", then "].some((joint) => isSameValue(result.text, list.join(joint))));
 }
 
 /** What a document would show for a visit. */

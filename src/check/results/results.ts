@@ -41,6 +41,8 @@ function whyUnchecked(result: ShownResult, visits: ObservedResult[]): string | u
   if (!subject) return "there is no statement that it can be about; move it to one at the top level";
   if (visits.length === 0) return "its code was never reached";
   if ("readsArguments" in subject && subject.readsArguments) return "it depends on the program's arguments";
+  const doubt = visits.find(({ unchecked }) => unchecked)?.unchecked;
+  if (doubt) return doubt;
   if (visits.some(({ isOpaque }) => isOpaque))
     return "its state is private, so mdrun cannot compare it; show a property or a printed form";
   if (form === "doctest" || form === "answer" || visits.some(({ error }) => error)) return undefined;

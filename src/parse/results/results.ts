@@ -12,7 +12,8 @@ const byFirstLine = new WeakMap<Line, { language: string; code: readonly Line[];
 
 /** Loads no parser for code without a comment that could be a result. */
 export function readResults(language: string, code: readonly Line[]): ShownResult[] {
-  if (!code.some(({ text }) => MAY_SHOW_RESULT.test(text))) return [];
+  const mayShow = languageNamed(language)?.mayShowResult ?? MAY_SHOW_RESULT;
+  if (!code.some(({ text }) => mayShow.test(text))) return [];
   const known = byFirstLine.get(code[0] as Line);
   const isSame = known?.code.length === code.length && known.code.every((line, row) => line === code[row]);
   if (isSame && known.language === language) return known.results;

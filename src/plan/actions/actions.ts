@@ -6,7 +6,7 @@ import type { Block, Line } from "../../model/document.js";
 import { InputError } from "../../model/errors.js";
 import type { Action, Command, Method } from "../../model/plan.js";
 import { readAssertLine, readBullet } from "../assertions.js";
-import { isListed, isMarked } from "../choose.js";
+import { isListed, isMarked, isOnlyBuilt } from "../choose.js";
 import { refuseUnexpanded } from "../code.js";
 import type { PlanContext } from "../context.js";
 import type { Decision } from "../decision.js";
@@ -68,7 +68,8 @@ export function actionsOf(
     isZsh: isZsh(block, context.settings),
     file: attributes.file,
   };
-  if (context.build.buildOnly) Object.assign(action, buildOnly(action, code));
+  if (context.build.buildOnly || (method.kind === "joined" && isOnlyBuilt(block)))
+    Object.assign(action, buildOnly(action, code));
   const names = attributes.names.length > 0 ? attributes.names : ["main"];
   const scopes = alone ? [`line ${block.span.start}`] : names;
   return scopes.map((scope) => ({ ...action, scope }));

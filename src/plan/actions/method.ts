@@ -58,7 +58,11 @@ function foregroundMethod(block: Block, runner: Runner | undefined, inSection: b
   if (runner.language?.kernel) return interpreter(runner.language.name);
   if (runner.language) {
     const { name, print, build } = runner.language;
-    return joined({ language: name, options: context.build }, print, !build.joins(block));
+    return joined(
+      { language: name, options: context.build, allow: context.settings.allow ?? [] },
+      print,
+      !build.joins(block),
+    );
   }
   return runner.print && mayJoin ? joined(runner.program, runner.print) : { kind: "program", program: runner.program };
 }

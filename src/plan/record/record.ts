@@ -6,6 +6,7 @@ import { isData } from "../../model/languages.js";
 import type { Action, Step } from "../../model/plan.js";
 import type { Entry } from "../../model/report.js";
 import { readResults } from "../../parse/results/results.js";
+import { isOnlyBuilt } from "../choose.js";
 import type { PlanContext } from "../context.js";
 import { isStep, type Decision } from "../decision.js";
 import { looksLikeExample } from "../examples/examples.js";
@@ -119,7 +120,7 @@ function stateOfPart(
 
 /** The results in the comments of a block that runs. */
 function resultEntries(block: Block, action: Action | undefined, { build }: PlanContext): Entry[] {
-  if (!action || block.session || action.method.kind === "write" || build.buildOnly) return [];
+  if (!action || block.session || action.method.kind === "write" || build.buildOnly || isOnlyBuilt(block)) return [];
   const checks = action.commands.flatMap((command) => command.checks);
   const checked = new Set(checks.flatMap((check) => (check.kind === "result" ? check.result.line : [])));
   const code = block.transcript?.flatMap((command) => command.code) ?? block.code;

@@ -79,6 +79,11 @@ describe.each([
   });
 });
 
+test("the values of a loop may be parted by then", async () => {
+  const [right, wrong] = ["b", "c"].map((last) => `for (const tea of ["a", "b"]) {\n  tea; // "a", then "${last}"\n}`);
+  expect(await verdictsOf("js", [right, wrong])).toEqual([...all([right], "true"), ...all([wrong], "false")]);
+});
+
 test("a description is not checked, and hides no value that changed or is lost", async () => {
   const described = [
     "4; // => a whole number from 1 to 6",

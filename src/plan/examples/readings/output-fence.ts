@@ -3,7 +3,7 @@ import { languageOf } from "../../../languages/table.js";
 import { textOf, type Block } from "../../../model/document.js";
 import { isPlainText } from "../../../model/languages.js";
 import { commandsIn, parseShell, wordsOf } from "../../../parse/shell/syntax.js";
-import { isMarked, isShellCode, showsOutput } from "../../choose.js";
+import { isMarked, isOnlyBuilt, isShellCode, showsOutput } from "../../choose.js";
 import { left } from "../../decision.js";
 import { lastSentence, type Reading } from "./reading.js";
 import { isKnownProgram, isScript, isShellLike } from "./script.js";
@@ -80,7 +80,7 @@ function isBenchmark(block: Block): boolean {
 }
 
 function prints(block: Block, isAnnounced: boolean): boolean {
-  if (block.session) return false;
+  if (block.session || isOnlyBuilt(block)) return false;
   const text = textOf(block.transcript?.flatMap(({ code }) => code) ?? block.code);
   if (!isShellCode(block)) return PRINTS.test(text) || !!languageOf(block)?.examples?.prints.test(text);
   const isLoud = (command: ShellCommand) =>
