@@ -18,7 +18,7 @@ export interface CopyRequest {
   /** The document and its hooks, which tell what they will reach for. */
   code: string;
   /** Those that run, which tell the interpreters that they need. */
-  actions?: readonly Action[];
+  actions: readonly Action[];
   /** A container sees nothing outside the copy, so the copy can borrow nothing. */
   isSelfContained: boolean;
   signal: AbortSignal;
@@ -41,7 +41,7 @@ export async function copyProject(project: ProjectRoot, copier: Copier, request:
     if (existsSync(path)) await copier.copy(path, { ...QUICK });
 
   let known: Mentions | undefined;
-  const mentions = () => (known ??= new Mentions(project, request.code, request.actions ?? []));
+  const mentions = () => (known ??= new Mentions(project, request.code, request.actions));
   const forLinks = { ...ALLOWANCES.folder };
   const code = [request.code, ...copier.linkTargets].join("\n");
   await copier.copyLinkTargets(root, forLinks);
