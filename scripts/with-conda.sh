@@ -7,6 +7,7 @@ trap 'rm -rf "$home"' EXIT
 
 micromamba create --quiet --yes --prefix "$home/env" --channel conda-forge "$1" >/dev/null
 program=${1%%=*}
+program=${program%-nocgo}
 shift
 if [ "$program" = rust ]; then
   # It is several programs, and brings its own linker.
@@ -19,5 +20,5 @@ else
   if [ "$program" = python ]; then ln -s "$home/env/bin/python3" "$home/bin/"; fi
   PATH=$home/bin:$PATH
 fi
-"$program" --version | sed 1q
+if [ "$program" = go ]; then go version; else "$program" --version | sed 1q; fi
 "$@"

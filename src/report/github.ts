@@ -12,8 +12,8 @@ import {
   failuresOf,
   failureText,
   placeOfProblem,
+  runTotals,
   stepName,
-  totals,
   warningsIn,
 } from "./wording.js";
 
@@ -74,7 +74,7 @@ export function formatJobSummary({ ok, documents, summary, duration_ms }: RunRes
     `${summary.passed}/${summary.total}`,
     formatDuration(duration_ms),
   ]);
-  const counts = totals(summary, documents.flatMap(errorsOf).length).filter(Boolean).join(", ");
+  const counts = runTotals({ summary, documents }).filter(Boolean).join(", ");
   return [
     `### ${ok ? "✅" : "❌"} mdrun: ${counts} in ${formatDuration(duration_ms)}\n`,
     ...(limit ? [`${limit}\n`] : []),

@@ -1,4 +1,5 @@
 import { statSync } from "node:fs";
+import { isWithin } from "../../files/folders.js";
 import { CouldNotRun } from "../../model/errors.js";
 import { filesIn, repositoryAt } from "./git.js";
 import { globFiles } from "./inputs.js";
@@ -11,8 +12,9 @@ const NOT_SOURCE = ["**/.*/**/*", "**/__pycache__/**", "**/venv/**", "**/target/
 export function projectFiles(root: string): string[] {
   const files = gitFiles(root);
   if (files.length === 0) return walk(root);
-  const behindLinks = new KnownFiles(files).unseenTargets.filter(isFolder).flatMap(walk);
-  return [...files, ...behindLinks];
+  // Installed packages, and a folder around the project, are too large to look through.
+  const isSource = (target: string) => !target.split("/").includes("node_modules") && !isWithin(target, root);
+  return [...files, ...new KnownFiles(files).unseenTargets.filter(isSource).filter(isFolder).flatMap(walk)];
 }
 
 /** None outside a repository. */

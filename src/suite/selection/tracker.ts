@@ -10,7 +10,8 @@ import { InputFiles } from "./inputs.js";
 import { projectFiles } from "./project-files.js";
 
 const SHORTEST_PAUSE = 250;
-/** In a large project, looking takes at most a tenth of the time. */
+const LONGEST_PAUSE = 2000;
+/** So that in a large project looking takes a tenth of the time. */
 const PAUSE_PER_LOOK = 9;
 /** The swap, backup and lock files of vim, Emacs and JetBrains' editors. */
 const EDITORS_FILE = /(\/\.[^/]*\.sw[a-p]|~|\/4913|\/\.#[^/]*|\/#[^/]*#|___jb_\w+___)$/;
@@ -123,7 +124,7 @@ export class Tracker {
         .filter((path) => before.get(path) !== now.get(path))
         .map((path) => ({ path, set, isNew: !before.has(path) }));
     });
-    this.pause = Math.max(SHORTEST_PAUSE, PAUSE_PER_LOOK * (clock() - start));
+    this.pause = Math.min(LONGEST_PAUSE, Math.max(SHORTEST_PAUSE, PAUSE_PER_LOOK * (clock() - start)));
     return changes;
   }
 }
