@@ -1,4 +1,5 @@
-import { homedir } from "node:os";
+import { lstatSync, mkdirSync } from "node:fs";
+import { tmpdir } from "node:os";
 import { dirname, join, resolve } from "node:path";
 import type { BuildJob, BuildPlace } from "../languages/build.js";
 import { languageNamed } from "../languages/table.js";
@@ -28,11 +29,12 @@ export class Builders {
     const builder = await language.build.builder();
     const built = await builder(job, this.placeFor(name, shell, budget, mergesStreams));
     if (!Array.isArray(built)) return { ...built, stopped: budget.reason };
-    // The time that ran out was this step's, so it must not pass.
-    return built.map((one, index) => ({
-      ...one,
-      stopped: index === 0 || one.status !== 0 ? budget.reason : undefined,
-    }));
+    // Whatever cut the program short did so in the last block that failed.
+    const blamed = Math.max(
+      built.findLastIndex(({ status }) => status !== 0),
+      0,
+    );
+    return built.map((one, index) => ({ ...one, stopped: index === blamed ? budget.reason : undefined }));
   }
 
   private sayOnce(name: string, missing: string, { actions }: BuildJob): Execution[] {
@@ -48,20 +50,37 @@ export class Builders {
   private placeFor(name: string, shell: Shell, budget: Budget, mergesStreams?: boolean): BuildPlace {
     const { machine, scripts } = shell;
     const document = resolve(scripts.document);
-    const caches = process.env.XDG_CACHE_HOME || join(homedir(), ".cache");
     return {
       folder: machine.folder,
       document,
       documentFolder: machine.isHost ? this.documentFolder : machine.folder,
       isCopy: !!machine.isHost && this.documentFolder !== dirname(document),
-      cache: machine.isHost ? join(caches, "mdrun", name) : undefined,
+      get cache() {
+        return machine.isHost ? cacheFor(name) : undefined;
+      },
       scratch: machine.scratch,
       write: (extension, code) => scripts.write(extension, code),
       async build(script, failure) {
         const built = await shell.ask(`( ${script}\n)`, budget);
         return { ...built, builtOnly: true, error: built.status === 0 || built.stopped ? undefined : failure };
       },
-      run: (script) => shell.ask(`( ${script}\n)`, budget, { mergesStreams, isShown: true }),
+      run: (script, merges = mergesStreams) =>
+        shell.ask(`( ${script}\n)`, budget, { mergesStreams: merges, isShown: true }),
     };
+  }
+}
+
+/** A confined step may not write in the home. Programs in the cache are run, so it must be this user's alone. */
+function cacheFor(language: string): string | undefined {
+  const user = process.getuid?.();
+  const folder = join(tmpdir(), `mdrun-cache-${user}`);
+  try {
+    mkdirSync(folder, { recursive: true, mode: 0o700 });
+    const stats = lstatSync(folder);
+    return stats.isDirectory() && stats.uid === user && (stats.mode & 0o777) === 0o700
+      ? join(folder, language)
+      : undefined;
+  } catch {
+    return undefined;
   }
 }

@@ -26,7 +26,7 @@ export class Preambles {
     if (method.kind !== "interpreter" || !block.preamble) return undefined;
     const done = this.languages.get(shell) ?? new Set();
     this.languages.set(shell, done);
-    if (done.has(method.language)) return undefined;
+    if (done.has(method.language) && this.interpreters.isRunning(shell, method.language)) return undefined;
     done.delete(method.language);
     const own: Action = {
       ...action,

@@ -40,7 +40,7 @@ export interface BuildPlace {
   documentFolder: string;
   /** The steps run in a scratch copy on the host. */
   isCopy: boolean;
-  /** A folder for this language that outlasts runs. It may not exist yet. There is none in a container. */
+  /** A folder for this language that outlasts runs. It may not exist yet. None in a container, or if it is not private. */
   cache?: string;
   /** A folder for the builder's files, which goes when the document ends. */
   scratch: string;
@@ -48,8 +48,8 @@ export interface BuildPlace {
   write(extension: string, code: readonly Line[]): string;
   /** Runs shell code whose output is not the blocks'. `failure` is what to say if it fails. */
   build(script: string, failure: string): Promise<BuildOutcome>;
-  /** Runs shell code whose output is the blocks'. */
-  run(script: string): Promise<BuildOutcome>;
+  /** Runs shell code whose output is the blocks'. By default its streams are merged where their checks need that. */
+  run(script: string, mergesStreams?: boolean): Promise<BuildOutcome>;
 }
 
 export interface BuildOutcome extends Outcome {

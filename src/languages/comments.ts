@@ -67,11 +67,12 @@ export function readClaim(comments: readonly CommentLine[], takesListing = true)
 function listing(comments: readonly CommentLine[]): ShownResult | undefined {
   const [head, ...rest] = comments.slice(Math.max(comments.findIndex(isFilled), 0));
   if (!head || !HEADING.test(contentOf(head)) || rest.some((line) => ARROW.test(contentOf(line)))) return undefined;
-  // A value in brackets ends where they close, and prose may follow it.
-  const closes = (_: CommentLine, row: number) => !isOpen(textOfParts(rest.slice(0, row + 1)));
-  const length = /^\s*[[{]\s*$/.test(textOfParts(rest.slice(0, 1))) ? rest.findIndex(closes) + 1 : 0;
-  const goesOn = length === 0 || /^\s*[[{]/.test(textOfParts(rest.slice(length, length + 1)));
-  return claimOf(goesOn ? rest : rest.slice(0, length), "arrow", head, " ");
+  // A sentence after a value in brackets is the author's.
+  const end = rest.findIndex((line, row) => {
+    const before = /^\s*\p{Lu}\p{Ll}* \p{L}/u.test(contentOf(line)) ? textOfParts(rest.slice(0, row)) : "";
+    return /^\s*[[{]/.test(before) && isLiteral(before);
+  });
+  return claimOf(end < 0 ? rest : rest.slice(0, end), "arrow", head, " ");
 }
 
 function arrowClaim([head, ...rest]: readonly CommentLine[]): ShownResult | undefined {

@@ -73,6 +73,11 @@ export interface Examples {
    * Languages that have the same function are given their blocks together, in the order of the document.
    */
   fragments?: (blocks: Example[], project: Project | undefined) => Map<Block, string>;
+  /**
+   * Of the blocks that are to run, those that a run will most likely hold back. It is for `--coverage`, so it may read
+   * the project's files, and runs nothing. Languages share it as they do `fragments`.
+   */
+  likelyFragments?: (blocks: Example[], project: Project | undefined) => Block[];
   /** How to know a block that the reader is to save, and run with the next command. */
   script?: {
     /** Code that brings its own imports. */

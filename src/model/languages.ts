@@ -3,13 +3,6 @@
 const SHELLS = new Set(["bash", "sh", "shell"]);
 const TRANSCRIPTS = new Set(["console", "shell-session", "sh-session", "scrut"]);
 const ALIASES = new Map([
-  ["javascript", "js"],
-  ["mjs", "js"],
-  ["cjs", "js"],
-  ["typescript", "ts"],
-  ["mts", "ts"],
-  ["py", "python"],
-  ["python3", "python"],
   ["yml", "yaml"],
   ["txt", "text"],
   ["plaintext", "text"],
@@ -67,8 +60,7 @@ export const isPlainText = (language: string): boolean => language === "" || usu
 /** Nothing runs text in these languages. */
 export const isData = (language: string): boolean => DATA.has(usualLabel(language));
 
-export { usualLabel as canonicalLanguage };
-
+/** For a language that languages/ does not describe. */
 export function usualLabel(language: string): string {
   const lower = language.toLowerCase();
   return ALIASES.get(lower) ?? lower;

@@ -1,6 +1,7 @@
 import type { Check } from "./check.js";
 import type { Attributes, Block, Document, Line, Readiness, ScreenSize, Span, Timing } from "./document.js";
 import type { Problem } from "./errors.js";
+import type { Project } from "./project.js";
 import type { Entry } from "./report.js";
 import type { ExampleContext } from "./results.js";
 
@@ -12,7 +13,7 @@ export interface Plan {
   /** The commands that the rule `examples` does not run, for want of which later ones may fail. */
   heldBack: HeldBack[];
   /** Under that rule: the name of the project's own package, and how many results the document shows. */
-  examples?: { ownName?: string; shownResults: number };
+  examples?: { ownName?: string; shownResults: number; project?: Project; holdsFragments: boolean };
   /** The checks that a block without actions would have, if it ran. */
   checksIfRun(block: Block): Check[];
   /** Numbered runbooks export every assignment, and may start each step in the same folder. */
@@ -105,11 +106,11 @@ export interface Turn {
 
 export type Method =
   | { kind: "shell"; options: string[]; needsBash: boolean; terminal: boolean; endsLikeScript: boolean }
-  | { kind: "service"; options: string[]; ready?: Readiness; program?: Program; interpreted?: Interpreted }
+  | { kind: "service"; options: string[]; ready?: Readiness; program?: Program; interpreted?: string }
   | { kind: "program"; program: Program }
   | {
       kind: "interpreter";
-      language: Interpreted;
+      language: string;
       intervalsOutlast: boolean;
       isLast: boolean;
       examples?: ExampleContext;
@@ -127,8 +128,6 @@ export interface Program {
 }
 
 export type Word = string | { placeholder: "file" | "code" };
-
-export type Interpreted = "js" | "ts" | "python";
 
 /** Blocks that make one program together, which prints a mark between them so that each owns its output. */
 export interface JoinedUnit {
@@ -162,13 +161,6 @@ export interface DubSettings {
   arch?: string;
   dependencies?: string[];
   recipe?: string[];
-}
-
-export interface DubOptions {
-  flags: string[];
-  recipe: string[];
-  buildOnly: boolean;
-  currentPackage?: string;
 }
 
 export interface Validator {

@@ -52,7 +52,7 @@ export interface Range {
 }
 
 /** The code that a result is about. */
-export type Subject = ScriptSubject | PythonSubject | { kind: "input"; code: Line[] } | { kind: "command" };
+export type Subject = ScriptSubject | RowSubject | { kind: "input"; code: Line[] } | { kind: "command" };
 
 /** Code by its offsets in the block's text, for a language that is parsed before it runs. */
 export interface ScriptSubject extends Range {
@@ -72,8 +72,8 @@ export interface ScriptSubject extends Range {
  * The statement that ends on a row, counted from 1, for a language whose kernel parses it.
  * A comment on its own line tells by its indent which.
  */
-export interface PythonSubject {
-  kind: "python" | "row";
+export interface RowSubject {
+  kind: "row";
   row: number;
   indent?: number;
 }
@@ -84,7 +84,7 @@ export type ResultCheck = { kind: "result"; block: Block; result: ShownResult };
 export interface ObservedResult {
   line: number;
   nth?: number;
-  /** The value equals the shown expression; in a Python session, doctest's verdict. */
+  /** The value equals the shown expression; for the form `doctest`, the kernel's verdict. */
   isEqual?: boolean;
   /** The value and the shown one agree in all that can be seen, but they hold state that cannot be. */
   isOpaque?: boolean;
@@ -112,13 +112,20 @@ export interface ExampleContext {
   /** All blocks of the document. */
   blocks: readonly Block[];
   project?: Project;
-  /** The name of the Python project. */
-  pythonName?: string;
 }
 
 /** The result as the author wrote it. */
 export function asWritten({ lead = "", text, remark = "" }: ShownResult): string {
   return lead + text + remark;
+}
+
+const PROMISED = /^(Promise(?:\.resolve\(|<| ?\{ ?(?:<(?:resolved|fulfilled)>: ?)?))(?!\s*<)(.*?)(\s*[)>}])$/s;
+const REJECTED = /^Promise(?:\.reject\((.*)\)| ?\{ ?<rejected>:? (.*?) ?\})$/s;
+
+/** The parts of a result that shows a promise around its value, as `Promise.resolve(1)` and `Promise { 1 }` do. */
+export function shownPromise(text: string): { before: string; value: string; after: string } | undefined {
+  const [, before, value, after = ""] = PROMISED.exec(text) ?? [];
+  return before === undefined ? undefined : { before, value: value || "undefined", after };
 }
 
 const THROWS =
@@ -128,7 +135,7 @@ const ERROR =
 
 /** The error that a result names, if it says that its code throws. Other words after "throws" are `remark`. */
 export function shownError(text: string): { name?: string; message?: string; remark?: string } | undefined {
-  const rest = text.trim().replace(THROWS, "");
+  const rest = text.trim().replace(REJECTED, "$1$2").replace(THROWS, "");
   const [, name, afterColon, inBrackets] = ERROR.exec(rest.replace(/^new |^`|`$/g, "")) ?? [];
   const unquote = (message?: string) => message?.replace(/^(["'`])(.*)\1$/s, "$2");
   if (name) return { name, message: afterColon ?? unquote(inBrackets) };

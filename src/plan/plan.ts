@@ -40,7 +40,12 @@ export function planDocument(document: Document, given: PlanContext): Plan {
   const plan: Plan = { document, steps, entries, heldBack, checksIfRun, numbered: rule === "steps", errors, warnings };
   const { package: own, python } = context.project ?? {};
   if (rule === "examples")
-    plan.examples = { ownName: (own ?? python)?.name, shownResults: countShownResults(decisions) };
+    plan.examples = {
+      ownName: (own ?? python)?.name,
+      shownResults: countShownResults(decisions),
+      project: context.project,
+      holdsFragments: !context.settings.allow?.includes("fragment"),
+    };
   checkReferences(plan);
   applySelection(steps, context);
   linkScopes(steps, context, document.blocks);

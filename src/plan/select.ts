@@ -29,10 +29,7 @@ function isBuildable({ method, block }: Action): boolean {
 
 /** Ties together the blocks of one language and scope, now that it is known which of them run. */
 export function linkScopes(steps: Step[], { settings, project }: PlanContext, blocks: Block[]): void {
-  const examples =
-    settings.blocks === "examples"
-      ? { allow: settings.allow ?? [], blocks, project, pythonName: project?.python?.name }
-      : undefined;
+  const examples = settings.blocks === "examples" ? { allow: settings.allow ?? [], blocks, project } : undefined;
   const units = new Map<string, JoinedUnit>();
   const interpreted = new Map<string, Action[]>();
   for (const action of actionsThatRun(steps)) {

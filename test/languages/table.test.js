@@ -1,10 +1,25 @@
-import { expect, onTestFinished, test } from "vitest";
+import fs from "node:fs";
+import { dirname, join } from "node:path";
+import { globSync } from "tinyglobby";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { run } from "../../src/index.ts";
 import { arrowsIn } from "../../src/languages/comments.ts";
 import { LANGUAGES } from "../../src/languages/table.ts";
 import { fence, statuses } from "../support/markdown.js";
 import { planOf } from "../support/plan.js";
-import { project } from "../support/project.js";
+import { project, ROOT } from "../support/project.js";
+
+test("no code outside a language's folder imports from it, but the table", () => {
+  const folderOf = (path) => /^src\/languages\/([^/]+)\//.exec(path)?.[1];
+  const reachesIn = (file) =>
+    [...fs.readFileSync(join(ROOT, file), "utf8").matchAll(/["'](\.[^"']+\.js)["']/g)].some(([, specifier]) => {
+      const folder = folderOf(join(dirname(file), specifier));
+      return folder !== undefined && folder !== folderOf(file);
+    });
+  // The check of types is TypeScript's alone.
+  const importers = globSync("src/**/*.ts", { cwd: ROOT, ignore: ["src/static/**"] }).filter(reachesIn);
+  expect(importers).toEqual(["src/languages/table.ts"]);
+});
 
 /** A language that builds programs: each line is a sum, whose value is observed. It prints what follows `say`. */
 const sums = {
@@ -100,4 +115,16 @@ test("a missing toolchain is red once, also where only marked blocks run", async
   withRow({ program: "no-such-toolchain" });
   const steps = await stepsOf(fence("sums", "1") + fence("sums", "2") + fence("sums whole", "3"), { blocks: "marked" });
   expect(statuses({ steps })).toBe("failed skipped skipped");
+});
+
+test("a builder gets a cache only in a folder that is this user's alone", async () => {
+  const builder = async () => async (_, place) => ({ status: 0, stdout: `${place.cache}`, stderr: "", where: [] });
+  withRow({ build: { ...sums.build, builder } });
+  const { folder } = project();
+  vi.stubEnv("TMPDIR", folder);
+  onTestFinished(() => vi.unstubAllEnvs());
+  const cache = join(folder, `mdrun-cache-${process.getuid()}`);
+  expect((await stepsOf(fence("sums", "1")))[0].stdout).toBe(join(cache, "sums"));
+  fs.chmodSync(cache, 0o777);
+  expect((await stepsOf(fence("sums", "1")))[0].stdout).toBe("undefined");
 });

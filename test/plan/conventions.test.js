@@ -88,10 +88,12 @@ describe("preamble", () => {
       fence("pycon", ">>> os.environ['TEA']", "'mint'"),
       fence("console", "$ echo $TEA; cat count", "mint", "x"),
       fence("js single", "cups; // 0"),
+      fence("js", 'process.kill(process.pid, "SIGKILL");'),
+      fence("js", "cups; // 0"),
     ];
     const report = await run(text.join(""), { ...EXAMPLES, preamble });
-    expect(statuses(report)).toBe(`skipped${" passed".repeat(6)}`);
-    expect(report.results).toEqual({ checked: 6, unchecked: 0 });
+    expect(statuses(report)).toBe(`skipped${" passed".repeat(6)} failed passed`);
+    expect(report.results).toEqual({ checked: 7, unchecked: 0 });
     expect(JSON.stringify(report.steps)).not.toContain("hidden");
   });
 

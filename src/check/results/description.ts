@@ -1,15 +1,11 @@
 // Tells a result that describes its value from one that shows a wrong value.
 
+import { describingStyle, NOUN_PHRASE } from "../../languages/descriptions.js";
 import { isLiteral, isSetOff } from "../../model/literals.js";
 import { asWritten, shownError, type ObservedResult, type ShownResult } from "../../model/results.js";
 import { givenText, isNoValue } from "./fits.js";
 
 const ONLY_WORDS = /^(?:[\p{L}'’,.!?()-]+ )+[\p{L}'’,.!?()-]+$|^<[\w -]+>$/u;
-const SAMPLE =
-  /^(?:e\.g\.|for example|something like|about|around|approx(?:\.|imately)|roughly|between|either|one of)[,:]? |^[~≈] ?\d/i;
-const CHOICE = /^(?:-?[\d.]+|"[^"]*"|'[^']*')(?:,.*,?)? (?:or|to|through) (?:-?[\d.]+|"[^"]*"|'[^']*')/;
-const NOUN_PHRASE =
-  /^(?:an?|the|some|any|your|random|current|(?:array|list|number|instance|object)(?= (?:of|with|between|from) )) \S+ \S/i;
 
 /** For a result that does not fit what its code gave. */
 export function isDescription(result: ShownResult, visits: ObservedResult[]): boolean {
@@ -24,7 +20,7 @@ export function isDescription(result: ShownResult, visits: ObservedResult[]): bo
   // Code that has lost its value is wrong, however the value was put.
   const given = visits.map((visit) => givenText(result, visit).replace(/^["']/, ""));
   if (given.some((one) => isNoValue(one.trim()) || /^(?:null|NaN|)$/.test(one.trim()))) return false;
-  const style = [SAMPLE, CHOICE, NOUN_PHRASE].find((pattern) => pattern.test(text));
+  const style = describingStyle(text);
   // Text in the same style, or with the same words, is this text after a change.
   const words = new Set(wordsOf(text));
   const isAlike = (one: string) =>

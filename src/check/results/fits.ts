@@ -2,7 +2,7 @@
 
 import { LANGUAGES } from "../../languages/table.js";
 import { isLiteral } from "../../model/literals.js";
-import { shownError, type ObservedResult, type ShownResult } from "../../model/results.js";
+import { shownError, shownPromise, type ObservedResult, type ShownResult } from "../../model/results.js";
 import { stripTerminalCodes } from "../../model/text.js";
 
 const WILDCARD = /\[\.\.\]|\.\.\.|…/;
@@ -47,6 +47,8 @@ function fits(result: ShownResult, visit: ObservedResult): boolean {
   const { isEqual = false, value, printed = "", error } = visit;
   if (form === "doctest") return isEqual;
   if (error) return fitsError(text, error, form === "bare");
+  const promised = answer ? undefined : shownPromise(text);
+  if (promised && visit.types?.includes("Promise")) return fits({ ...result, text: promised.value }, visit);
   if (answer) {
     if (isEqual && printed === "") return true;
     const isSilent = value === undefined || isNoValue(value);
@@ -56,7 +58,7 @@ function fits(result: ShownResult, visit: ObservedResult): boolean {
       (isSilent && isSameText(text, printed))
     );
   }
-  if (isEqual || (value !== undefined && isSameValue(text, value))) return true;
+  if ((isEqual && !promised) || (value !== undefined && isSameValue(text, value))) return true;
   if (printed && fitsPrinted(text, printed, visit)) return true;
   // JSON text is shown without the quotes around it, as it has its own.
   if (visit.isText && /^[[{].*"/s.test(text) && text === visit.spellings?.[0]) return true;

@@ -1,7 +1,7 @@
 // Works out what a wrong result should say instead.
 
 import { isSetOff, maskStrings, splitRemark } from "../../model/literals.js";
-import { shownError, type ObservedResult, type ShownResult } from "../../model/results.js";
+import { shownError, shownPromise, type ObservedResult, type ShownResult } from "../../model/results.js";
 import { hasUnprintable, withoutFinalNewline } from "../../model/text.js";
 import { newComplaint } from "../complaints.js";
 import type { CheckContext } from "../context.js";
@@ -62,12 +62,13 @@ function hasLostValue(given: string, shown: string): boolean {
   return /^(?:undefined|NaN)$/.test(given) && !/^(?:undefined|NaN|null)$/.test(shown);
 }
 
-/** A string keeps the quotes, or the lack of them, that the document gave it. */
-function inShownStyle(
-  given: string,
-  { text, form }: ShownResult,
-  { isText, value, spellings }: ObservedResult,
-): string {
+/** A string keeps the quotes, or the lack of them, that the document gave it, and a promise its wrapping. */
+function inShownStyle(given: string, result: ShownResult, visit: ObservedResult): string {
+  const { text, form } = result;
+  const { isText, value, spellings, types } = visit;
+  const promised = form !== "answer" && types?.includes("Promise") && shownPromise(text);
+  if (promised)
+    return promised.before + inShownStyle(given, { ...result, text: promised.value }, visit) + promised.after;
   if (!isText || given !== value || form === "answer") return given;
   if (text.startsWith('"') && /^'[^"']*'$/.test(given)) return `"${given.slice(1, -1)}"`;
   const [plain = ""] = spellings ?? [];

@@ -1,5 +1,5 @@
 import type { Language } from "../language.js";
-import { findFragments } from "./fragments.js";
+import { findFragments, likelyFragments } from "./fragments.js";
 import { allowRedeclaring } from "./redeclared.js";
 import { scriptResults } from "./results.js";
 import { nodeSession, readNodeSession } from "./session.js";
@@ -33,6 +33,7 @@ function onNode(name: "js" | "ts") {
       prints: /\bconsole\.\w+\(/,
       adapt: (code) => allowRedeclaring(name, code),
       fragments: findFragments,
+      likelyFragments,
       script: {
         isWhole: /^\s*import\b|\brequire\(/m,
         file: /^[\w-]+\.[cm]?[jt]s$/,

@@ -3,7 +3,7 @@
 import type { AnyNode, Identifier, Program } from "acorn";
 import type { Program as EstreeProgram } from "estree";
 import type { ShownResult } from "../../model/results.js";
-import { boundBy, walk, type ParsedScript } from "./syntax.js";
+import { declaredBy, walk, type ParsedScript } from "./syntax.js";
 
 export interface ScriptNeeds {
   /** The names that it reads and does not declare. `isDeferred` if only inside functions. */
@@ -41,12 +41,6 @@ function analyseOrGiveUp(parsed: ParsedScript): ScriptNeeds {
     if (!(error instanceof RangeError)) throw error;
     return { names: [], defines: parsed.program.body.flatMap(declaredBy), modules: [], members: [] };
   }
-}
-
-function declaredBy(node: AnyNode): string[] {
-  if (node.type === "VariableDeclaration") return node.declarations.flatMap(({ id }) => boundBy(id));
-  if (node.type === "ImportDeclaration") return node.specifiers.map(({ local }) => local.name);
-  return (node.type === "FunctionDeclaration" || node.type === "ClassDeclaration") && node.id ? [node.id.name] : [];
 }
 
 function analyse({ program }: ParsedScript): ScriptNeeds {

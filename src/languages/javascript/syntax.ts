@@ -106,3 +106,10 @@ export function boundBy(pattern: Pattern | null): string[] {
       return [];
   }
 }
+
+/** The names that a statement declares. */
+export function declaredBy(node: AnyNode): string[] {
+  if (node.type === "VariableDeclaration") return node.declarations.flatMap(({ id }) => boundBy(id));
+  if (node.type === "ImportDeclaration") return node.specifiers.map(({ local }) => local.name);
+  return (node.type === "FunctionDeclaration" || node.type === "ClassDeclaration") && node.id ? [node.id.name] : [];
+}

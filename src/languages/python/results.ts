@@ -25,7 +25,7 @@ export function pythonResults(code: readonly Line[]): ShownResult[] {
     const isAdjacent = isTrailing || first.source === code[row + 1];
     const takesBare = endsStatement && isAdjacent && !NOT_A_VALUE.test(code[row]?.text ?? "");
     if (claim.form === "bare" && !takesBare) return [];
-    const subject = { kind: "python", row: row + 1, indent: isTrailing ? undefined : first.start - 1 } as const;
+    const subject = { kind: "row", row: row + 1, indent: isTrailing ? undefined : first.start - 1 } as const;
     return { ...claim, statement, subject: endsStatement ? subject : undefined };
   });
 }

@@ -4,14 +4,7 @@ import type { Block } from "../../model/document.js";
 import { InputError } from "../../model/errors.js";
 import { isShell } from "../../model/languages.js";
 import { didYouMean } from "../../model/nearest.js";
-import {
-  BUILT_IN_VALIDATORS,
-  type Interpreted,
-  type JoinedUnit,
-  type Method,
-  type Program,
-  type Word,
-} from "../../model/plan.js";
+import { BUILT_IN_VALIDATORS, type JoinedUnit, type Method, type Program, type Word } from "../../model/plan.js";
 import type { PlanContext } from "../context.js";
 import { CODE, FILE, runnerFor, type Runner } from "../runners.js";
 import { runsInOwnProcess } from "./terminal.js";
@@ -68,7 +61,7 @@ function foregroundMethod(block: Block, runner: Runner | undefined, inSection: b
 }
 
 function interpreter(language: string): Method {
-  return { kind: "interpreter", language: language as Interpreted, intervalsOutlast: false, isLast: false };
+  return { kind: "interpreter", language, intervalsOutlast: false, isLast: false };
 }
 
 function joined(program: JoinedUnit["program"], print: string, isApart = false): Method {

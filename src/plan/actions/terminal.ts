@@ -12,7 +12,9 @@ export function ttyOf(block: Block, settings: Settings): Tty | undefined {
   if (attributes.tty === false || attributes.background || attributes.validator) return undefined;
   const marked = attributes.interactive ?? settings.interactive;
   const isGuessed = marked === undefined && settings.blocks === "examples" && looksInteractive(block);
-  const interactive = transcript !== undefined && (marked ?? isGuessed);
+  const interactive = block.session
+    ? attributes.interactive === true
+    : transcript !== undefined && (marked ?? isGuessed);
   const answers = attributes.answers ?? settings.answers ?? [];
   const asked = attributes.tty ?? parseScreenSize(settings.tty ?? false);
   const size = asked ?? parseScreenSize(interactive || answers.length > 0 || attributes.interactive === true);

@@ -37,6 +37,17 @@ test("U+2028 and U+2029 are escaped in a string, and never written as they are",
   await expectUpdate(1, [[String.raw`console.log("a\u2028b"); // => a`]]);
 });
 
+test("results on one line are judged and corrected apart, also in a list", async () => {
+  const inList = (lines) => `- Try:\n\n${fence("js", ...lines).replace(/^(?=.)/gm, "  ")}`;
+  const rows = [
+    ['"mint"; /* => "assam" */ "tea".length; // => 9', '"mint"; /* => "mint" */ "tea".length; // => 3'],
+    ["1; /* 1 */ 22; /* 1 */ 333; // 1", "1; /* 1 */ 22; /* 22 */ 333; // 333"],
+    ["const a = 1; /* 2 */ const a = 2;", "const a = 1; /* 1 */ const a = 2;"],
+  ];
+  await expectUpdate(0, rows, inList);
+  await expectUpdate(1, [[String.raw`console.log("a\nb"); /* => c */ 1; // => 1`]]);
+});
+
 test("a session in a <pre> is corrected as HTML", () =>
   expectUpdate(
     0,

@@ -1,1 +1,0 @@
-export * from "../../languages/javascript/syntax.js";
