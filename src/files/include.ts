@@ -36,6 +36,15 @@ export function readInclude(reference: string, locate: (path: string) => string)
   return { path, lines: lines.slice(start - 1, end) };
 }
 
+/** The whole file, with `# ` before each line that the reference leaves out, as mdBook's `rustdoc_include` gives it. */
+export function readWithHidden(reference: string, locate: (path: string) => string): Included {
+  const [name = "", first = ""] = reference.split(":");
+  const shown = new Set(readInclude(reference, locate).lines.map(({ line }) => line));
+  const { path, lines } = readInclude(name, locate);
+  const kept = /^\d*$/.test(first) ? lines : lines.filter(({ text }) => !ANCHOR.test(text));
+  return { path, lines: kept.map(({ text, line }) => ({ text: shown.has(line) ? text : `# ${text}`, line })) };
+}
+
 function anchored(lines: Included["lines"], anchor: string, name: string): Included["lines"] {
   const marks = lines.map(({ text }) => ANCHOR.exec(text));
   const start = marks.findIndex((mark) => mark?.[2] === anchor && !mark[1]);

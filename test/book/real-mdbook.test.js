@@ -34,6 +34,9 @@ describe.skipIf(lacks("mdbook"))("beside mdBook", () => {
     const selectors = ["", ":", "::", ":0", ":0:2", ":2", ":2:", "::2", ":2:4", ":2:99", ":2:x", ":a", ":ab", ":чай"];
     const directives = [
       ...selectors.map((selector) => `{{#include lines.txt${selector}}}`),
+      ...selectors.map((selector) => `{{#rustdoc_include lines.txt${selector}}}`),
+      "\n\n{{#playground inner/inner.txt}}\n",
+      "\n\n{{#playground inner/inner.txt editable no_run}}\n",
       "{{ #include lines.txt:1 and words }}",
       "{{#include lines.txt:1}}{{#include lines.txt:2}}",
       "\\{{#include lines.txt}} {{#include lines.txt:1}}",
