@@ -1,0 +1,170 @@
+// Has cargo build the project's crate, and tell what it would hand to rustdoc for the crate's own examples.
+
+import { createHash } from "node:crypto";
+import { existsSync, utimesSync } from "node:fs";
+import { homedir } from "node:os";
+import { dirname, join, relative, resolve } from "node:path";
+import { shellQuote } from "../../model/text.js";
+import type { BuildOutcome, BuildPlace } from "../build.js";
+import { ask, attempt, command, writeText } from "./tools.js";
+
+export interface Project {
+  /** The names by which code imports the project's own libraries. */
+  own: string[];
+  edition?: string;
+  /** Each crate that can be imported, with the value of its `--extern`. */
+  externs: Map<string, string>;
+  /** Other flags for rustc. */
+  flags: string[];
+  /** `NAME=value`, for rustc and the programs. */
+  variables: string[];
+  /** Why the libraries are missing from `externs`. */
+  failure?: BuildOutcome;
+  /** Only the libraries can be imported, as cargo could not build what their tests depend on. */
+  lacksDependencies?: boolean;
+}
+
+interface Package {
+  id: string;
+  name: string;
+  edition: string;
+  manifest_path: string;
+  targets: { name: string; kind: string[] }[];
+}
+
+interface Metadata {
+  packages: Package[];
+  workspace_root: string;
+  workspace_default_members?: string[];
+}
+
+const LIBRARY_KINDS = ["lib", "rlib", "dylib", "proc-macro"];
+const CALL = "mdrun-rustdoc-call";
+const VARIABLES = "CARGO_(PKG|MANIFEST|CRATE)_[A-Z_]+|OUT_DIR|LD_LIBRARY_PATH|DYLD_FALLBACK_LIBRARY_PATH";
+/** Stands in for rustdoc, and prints its arguments, with cargo's variables as further ones. */
+const RECORDER = `#!/bin/sh
+for name in $(env | cut -d= -f1 | grep -xE '${VARIABLES}'); do set -- "$@" --env "$name=$(printenv "$name")"; done
+printf '%s\\0' ${CALL} "$@"`;
+const UNUSED_DAYS = 30;
+
+export async function buildProject(place: BuildPlace): Promise<Project> {
+  const none: Project = { own: [], externs: new Map(), flags: [], variables: [] };
+  const folder = await ask(place, FIND_MANIFEST, "cannot look for Cargo.toml");
+  if (folder === "") return none;
+  const read = await cargo(
+    place,
+    "cargo metadata --offline --no-deps --format-version 1",
+    "cargo cannot read the project",
+  );
+  if (read.status !== 0) return { ...none, failure: read };
+
+  const metadata = JSON.parse(read.stdout) as Metadata;
+  const packages = packagesAt(folder, metadata);
+  const libraries = packages.filter(libraryOf);
+  const facts = { ...none, own: libraries.flatMap((one) => libraryOf(one) ?? []), edition: packages[0]?.edition };
+  if (libraries.length === 0) return facts;
+
+  const root = metadata.workspace_root;
+  const recorder = shellQuote(writeText(place, "sh", RECORDER));
+  const build = (prepare: string, flags: string) =>
+    cargo(
+      place,
+      `${chooseTarget(place, root)}\n${prepare}\nchmod +x ${recorder}
+      RUSTDOC=${recorder} CARGO_INCREMENTAL=0 cargo test --doc --offline --quiet --color never ${flags}`,
+      "the project's crate does not build; if a dependency is missing, run cargo fetch",
+    );
+  const whole = await build(
+    place.isCopy ? writeLock(root) : "",
+    command(libraries.flatMap(({ id }) => ["--package", id])),
+  );
+  if (whole.status === 0) return { ...facts, ...readCalls(whole.stdout) };
+  const alone = await build(writeUser(place, root, libraries), '--manifest-path "$user/Cargo.toml"');
+  if (alone.status !== 0) return { ...facts, failure: alone };
+  return { ...facts, ...readCalls(alone.stdout), variables: [], lacksDependencies: true };
+}
+
+const FIND_MANIFEST = `folder=$(pwd -P)
+while [ -n "$folder" ] && [ ! -f "$folder/Cargo.toml" ]; do folder=\${folder%/*}; done
+printf %s "$folder"`;
+
+/** A copy's fresh home has none of the crates that cargo has downloaded. */
+function cargo(place: BuildPlace, script: string, failure: string): Promise<BuildOutcome> {
+  const home = resolve(process.env.CARGO_HOME ?? join(homedir(), ".cargo"));
+  const lead =
+    place.isCopy && existsSync(home) ? `[ -n "\${CARGO_HOME-}" ] || export CARGO_HOME=${shellQuote(home)}` : "";
+  return attempt(place, `${lead}\n${script}`, failure);
+}
+
+/** The package in the folder, or else the workspace's. */
+function packagesAt(folder: string, { packages, workspace_default_members: usual }: Metadata): Package[] {
+  const own = packages.filter(({ manifest_path }) => dirname(manifest_path) === folder);
+  return own.length > 0 ? own : packages.filter(({ id }) => usual?.includes(id) ?? true);
+}
+
+function libraryOf({ targets }: Package): string | undefined {
+  return targets.find(({ kind }) => kind.some((one) => LIBRARY_KINDS.includes(one)))?.name.replaceAll("-", "_");
+}
+
+/**
+ * Sets CARGO_TARGET_DIR to the folder that all copies of the project share. cargo tells fresh from stale by files'
+ * times, so it would take what was built from a changed copy for the project's own. Such a copy gets its own folder.
+ */
+function chooseTarget(place: BuildPlace, root: string): string {
+  const { cache, scratch, document, documentFolder, isCopy } = place;
+  const own = shellQuote(`${scratch}/cargo-target`);
+  if (cache === undefined) return `export CARGO_TARGET_DIR=${own}`;
+  const realRoot = isCopy ? resolve(dirname(document), relative(documentFolder, root)) : root;
+  const shared = shellQuote(join(cache, createHash("sha256").update(realRoot).digest("hex").slice(0, 16)));
+  const usual = `export CARGO_TARGET_DIR=${shared}; mkdir -p ${shared} && touch ${shared} || CARGO_TARGET_DIR=${own}
+    find ${shellQuote(cache)} -mindepth 1 -maxdepth 1 -mtime +${UNUSED_DAYS} -exec rm -rf {} +`;
+  if (!isCopy) return usual;
+  const start = writeText(place, "time", "");
+  utimesSync(start, new Date(), new Date(performance.timeOrigin));
+  const others = "-name .git -o -name target -o -name node_modules -o -name Cargo.lock";
+  return `${usual}
+    if [ -n "$(find ${shellQuote(root)} \\( ${others} \\) -prune -o -type f -newer ${shellQuote(start)} -print | head -n 1)" ]; then
+      [ -d ${own} ] || cp -pR ${shared} ${own}; CARGO_TARGET_DIR=${own}
+    fi`;
+}
+
+/** A lock file that is new in each copy would have a build script run again. */
+function writeLock(root: string): string {
+  return `(cd ${shellQuote(root)} && [ ! -f Cargo.lock ] &&
+    cargo generate-lockfile --offline && touch -r Cargo.toml Cargo.lock) 2>/dev/null`;
+}
+
+/**
+ * Makes a package at $user that depends on the libraries, as a reader's does, so that cargo needs none of their
+ * optional or test dependencies. The link gives them the same path in every copy.
+ */
+function writeUser(place: BuildPlace, root: string, libraries: Package[]): string {
+  const dependencies = libraries.map(({ name, manifest_path }) => {
+    const path = join("project", relative(root, dirname(manifest_path)));
+    return `${JSON.stringify(name)} = { path = ${JSON.stringify(path)} }`;
+  });
+  const manifest = writeText(
+    place,
+    "toml",
+    `[package]\nname = "mdrun-reader"\nversion = "0.0.0"\nedition = "2021"\n[lib]\npath = "lib.rs"
+[workspace]\nexclude = ["project"]\n[dependencies]\n${dependencies.join("\n")}`,
+  );
+  return `user=${shellQuote(`${manifest}.d`)}
+    mkdir "$user" && cp ${shellQuote(manifest)} "$user/Cargo.toml" && : >"$user/lib.rs" || exit
+    ln -s ${shellQuote(root)} "$user/project"; cp "$user/project/Cargo.lock" "$user" 2>/dev/null`;
+}
+
+/** There is a call for each library. Where they differ, the first counts. */
+function readCalls(printed: string): Pick<Project, "externs" | "flags" | "variables"> {
+  const [externs, flags, variables] = [new Map<string, string>(), [] as string[], [] as string[]];
+  for (const [index, call] of printed.split(`${CALL}\0`).slice(1).entries()) {
+    const words = call.split("\0");
+    for (const [at, flag] of words.entries()) {
+      const value = words[at + 1] ?? "";
+      const [name = ""] = value.split("=");
+      if (flag === "--extern" && !externs.has(name)) externs.set(name, value);
+      if (flag === "-L" || (index === 0 && (flag === "--cfg" || flag === "-C"))) flags.push(flag, value);
+      if (flag === "--env" && index === 0) variables.push(value);
+    }
+  }
+  return { externs, flags, variables };
+}

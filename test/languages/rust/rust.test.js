@@ -1,0 +1,138 @@
+import { describe, expect, test } from "vitest";
+import { fence, lineOf, statuses } from "../../support/markdown.js";
+import { lacks } from "../../support/tools.js";
+import { CRATE, LIBRARY, manifest, rustProject, TOOLS } from "./crate.js";
+
+const rust = (...code) => fence("rust", ...code);
+const TRY = "try --lang rust README.md";
+const outcomes = ({ steps }) => steps.map((step) => step.skip_reason ?? step.failure?.line ?? step.status);
+
+describe.skipIf(lacks(...TOOLS))("Rust", { timeout: 120_000 }, () => {
+  test("a failure is at its line, whatever rustdoc adds and wherever the panic is", async () => {
+    const text = [
+      rust(
+        "",
+        "#![allow(dead_code)]",
+        "",
+        "extern crate tea_pot;",
+        "",
+        "# let n = 1;",
+        "",
+        "assert!(n > 1); // a",
+        "let m = n;",
+      ),
+      rust("fn main() {", "    let n = 1;", "", "    tea_pot::spill(); // b", "}"),
+      rust("let n = 1;", "assert_eq!(n, true); // c"),
+      rust('let text = include_str!("Cargo.toml");', "assert!(text.is_empty()); // d"),
+    ].join("");
+    const report = await rustProject({ ...CRATE, "README.md": text }).json(TRY);
+    expect(outcomes(report)).toEqual([..."abcd"].map((mark) => lineOf(text, `// ${mark}`)));
+    expect(report.steps[0].stderr).toContain(`README.md:${lineOf(text, "// a")}:`);
+    expect(report.steps[1].stderr).toMatch(/spilt/);
+    expect(report.steps[1].stderr).not.toContain("stack backtrace");
+  });
+
+  test("output is checked, but not of a block that is only compiled", async () => {
+    const prints = (info, shown) => fence(info, 'println!("{}", 1 + 1);') + fence("text", shown);
+    const report = await rustProject({
+      "README.md": prints("rust", "2") + prints("rust", "3") + prints("rust,no_run", "2"),
+    }).json(TRY);
+    expect(statuses(report)).toBe("passed failed passed");
+    expect(report.results).toMatchObject({ checked: 2 });
+  });
+
+  test("what nothing defines makes a fragment, and what the crate has lost is red", async () => {
+    const fragments = {
+      kettle: "kettle.boil(tea_pot::steep(1))?;",
+      Kettle: "use tea_pot::steep; let k = Kettle::new();",
+      leaf: "use tea_pot::*; steep(leaf);",
+      serde: "use serde::Serialize;",
+      "leaves code out": "let n = ...;",
+      signature: "fn steep(minutes: u32) -> u32;",
+    };
+    const lost = [
+      "tea_pot::brew(1);",
+      "use tea_pot::Brew;",
+      "tea_pot::brew(kettle);",
+      "tea_pot::steep(kettle, 2);",
+      "tea_pot::brew!();",
+      "#[macro_use] extern crate tea_pot; mugs!();",
+    ];
+    const text =
+      [...Object.values(fragments), ...lost].map((code) => rust(code)).join("") + fence("rust exec", "kettle.pour();");
+    expect(outcomes(await rustProject({ ...CRATE, "README.md": text }).json(TRY))).toEqual([
+      ...Object.keys(fragments).map((word) => expect.stringMatching(`fragment.*${word}`)),
+      ...[...lost, "kettle.pour();"].map((code) => lineOf(text, code)),
+    ]);
+  });
+
+  test("a function that a glob of the crate no longer brings is red", async () => {
+    const p = rustProject({
+      ...CRATE,
+      "README.md": rust("use tea_pot::*;", "brew(1);") + rust("use std::io::*;", "brew(1);"),
+    });
+    expect(outcomes(await p.json(TRY))).toEqual([3, expect.stringContaining("fragment")]);
+  });
+
+  test("a crate that does not build fails the blocks that need it", async () => {
+    const text =
+      rust("tea_pot::steep(1);") + fence("rust,compile_fail", "tea_pot::steep(true);") + rust("assert!(true);");
+    const report = await rustProject({ ...CRATE, "src/lib.rs": "pub fn steep(", "README.md": text }).json(TRY);
+    expect(statuses(report)).toBe("failed failed passed");
+    expect(report.steps[0].stderr).toContain("src/lib.rs:1");
+  });
+
+  test("a workspace's libraries and their dependencies for tests are there, under their own names", async () => {
+    const p = rustProject({
+      "Cargo.toml": '[workspace]\nmembers = ["pot", "tray"]\nexclude = ["cup"]\n',
+      "pot/Cargo.toml": manifest("tea-pot", '[dev-dependencies]\nmug = { package = "cup", path = "../cup" }'),
+      "tray/Cargo.toml": manifest("tea-tray", '[lib]\nname = "tray"\ndoctest = false'),
+      "cup/Cargo.toml": manifest("cup"),
+      ...Object.fromEntries(["pot", "tray", "cup"].map((name) => [`${name}/src/lib.rs`, LIBRARY])),
+      "README.md": rust("tea_pot::steep(tray::steep(mug::steep(1)));"),
+    });
+    expect(outcomes(await p.json(TRY))).toEqual(["passed"]);
+  });
+
+  test("a dependency for tests that is not on the machine holds back only the blocks that use it", async () => {
+    const p = rustProject({
+      ...CRATE,
+      "Cargo.toml": manifest("tea-pot", '[dev-dependencies]\nmdrun-no-such-crate = "1"'),
+      "README.md": rust("tea_pot::steep(1);") + rust("use mdrun_no_such_crate::Cup;"),
+    });
+    expect(outcomes(await p.json(TRY))).toEqual(["passed", expect.stringContaining("cargo fetch")]);
+  });
+
+  test("the crate is built once for all documents and runs, and never in the project", async () => {
+    const stamp = 'fn main() { println!("cargo:rustc-env=BUILT={:?}", std::time::SystemTime::now()); }';
+    const text = rust('println!("{}", tea_pot::BUILT);');
+    const p = rustProject({
+      ...CRATE,
+      "build.rs": stamp,
+      "src/lib.rs": 'pub const BUILT: &str = env!("BUILT");',
+      "a.md": text,
+      "b.md": text,
+    });
+    const reports = [...(await p.json("try --lang rust a.md b.md")), await p.json("try --lang rust a.md")];
+    const stamps = reports.map(({ steps }) => steps[0].stdout);
+    expect(stamps).toEqual(Array(3).fill(expect.stringContaining("SystemTime")));
+    expect(new Set(stamps).size).toBe(1);
+    expect([p.has("target"), p.has("Cargo.lock")]).toEqual([false, false]);
+  });
+
+  test("a step's change to the crate is seen by later blocks, and by no later run", async () => {
+    const steeps = (seconds) => rust(`assert_eq!(tea_pot::steep(1), ${seconds});`);
+    const change = fence("sh", "sed s/60/61/ src/lib.rs >new && mv new src/lib.rs");
+    const p = rustProject({ ...CRATE, "README.md": steeps(60) + change + steeps(61) });
+    for (const _ of ["first", "second"]) expect(statuses(await p.json(TRY))).toBe("passed passed passed");
+  });
+
+  test("a block is skipped on the targets that it names, and --build-only runs none", async () => {
+    const system = process.platform === "darwin" ? "apple" : process.platform;
+    const p = rustProject({
+      "doc.md": fence(`rust,ignore-${system}`, "panic!();") + fence("rust,ignore-wasm32", "panic!();"),
+    });
+    expect(statuses(await p.json("--lang rust doc.md"))).toBe("skipped failed");
+    expect(statuses(await p.json("--lang rust --build-only doc.md"))).toBe("skipped passed");
+  });
+});
