@@ -58,7 +58,7 @@ describe.each(LANGUAGES)("$name", (language) => {
     });
 
     test("say which program is missing", async () => {
-      const { steps } = await prepare(fence("bash", "PATH=/nowhere") + block(sample.define)).run();
+      const { steps } = await prepare(fence("bash", "PATH=/nowhere") + fence(name, sample.define)).run();
       expect([steps[1].status, steps[1].error]).toEqual(["failed", expect.stringContaining(program)]);
     });
 
