@@ -3,7 +3,18 @@
 import { InputError } from "../model/errors.js";
 
 export const STATES = ["works", "differs", "fails", "varied", "varies", "unchecked"] as const;
-export const KINDS = ["block", "command", "output", "result", "assertion", "error"] as const;
+export const KINDS = [
+  "block",
+  "command",
+  "output",
+  "result",
+  "assertion",
+  "error",
+  "types",
+  "caught",
+  "reference",
+  "same-as",
+] as const;
 
 export interface Entry {
   /** `varied` is what runs showed. `varies` is what a person declared. */
@@ -27,7 +38,7 @@ const HEAD =
 /** With a line after every section, git merges changes to two documents. */
 const END = "# End.";
 const TEXT = String.raw`"(?:[^"\\]|\\.)*"`;
-const ENTRY = new RegExp(String.raw`^(\w+)\s+(\w+)\s+([\da-f]{12}(?:-[\da-f]+)*)\s+(${TEXT})(?:\s+(${TEXT}))?$`);
+const ENTRY = new RegExp(String.raw`^(\w+)\s+([\w-]+)\s+([\da-f]{12}(?:-[\da-f]+)*)\s+(${TEXT})(?:\s+(${TEXT}))?$`);
 const HARD_TO_SEE = /[\x7f-\xa0\u200b-\u200f\u2028-\u202e\u2066-\u2069\ufeff]/g;
 
 export function parseBaseline(lines: string[], path: string): Baseline {

@@ -2,6 +2,7 @@
 
 import type { Check } from "../model/check.js";
 import { textOf, type Block, type Line, type TranscriptCommand } from "../model/document.js";
+import type { StaticCheck } from "../model/observed/static-check.js";
 import type { Plan, Step } from "../model/plan.js";
 import { groupBy } from "../model/values.js";
 import { digest } from "./digest.js";
@@ -16,6 +17,7 @@ export interface Item {
   block?: Block;
   /** Nothing for a block, or for a command that is held back. */
   check?: Check;
+  static?: StaticCheck;
   /** The items of the blocks that a check is about. */
   within: Item[];
 }
@@ -24,6 +26,15 @@ export interface Item {
 export function itemsOf(plan: Plan): Item[][] {
   const items = plan.steps.map((step) => (step.manual ? [] : itemsOfStep(step, plan)));
   tellTwinsApart(items.flat());
+  return items;
+}
+
+/** A reference has one entry, however often it is made. */
+export function itemsOfChecks(checks: StaticCheck[]): Item[] {
+  const items = checks.map((check) =>
+    newItem(check.kind, check.subject, [], { line: check.line, block: check.block, static: check, within: [] }),
+  );
+  twinsAmong(items.filter(({ kind }) => kind !== "reference")).forEach(number);
   return items;
 }
 

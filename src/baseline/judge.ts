@@ -4,12 +4,13 @@ import { inFile } from "../model/document.js";
 import type { Problem } from "../model/errors.js";
 import { amend, type Amendment } from "../model/observed/amend.js";
 import type { ObservedCheck, ObservedStep } from "../model/observed/observed.js";
+import type { StaticCheck } from "../model/observed/static-check.js";
 import type { Plan } from "../model/plan.js";
 import type { StepResult } from "../model/report.js";
 import type { Entry } from "./format.js";
 import type { Item } from "./items.js";
 import { Matches } from "./match.js";
-import { outcomeOfCheck, outcomesOf, type Outcome } from "./outcome.js";
+import { outcomeOfCheck, outcomeOfStatic, outcomesOf, type Outcome } from "./outcome.js";
 import type { Portable } from "./portable.js";
 import { SAMPLE, verdictOf, type Verdict } from "./verdict.js";
 
@@ -25,7 +26,7 @@ export class Judge {
   private readonly matches: Matches;
   private readonly byCheck: Map<object | undefined, Item>;
 
-  /** `items` are those of each step. Of `samples`, other runs have shown that only what varies differs. */
+  /** `items` are those of each step, and then of the checks. Of `samples`, other runs have shown that only what varies differs. */
   constructor(
     private readonly plan: Plan,
     private readonly items: Item[][],
@@ -48,6 +49,17 @@ export class Judge {
     const wasThere = item.within.length > 0 && item.within.every((block) => this.matches.isUnchanged(block));
     const verdict = verdictOf(item, portable, entry ?? (wasThere ? { state: "unchecked" } : undefined));
     return { item, outcome, entry, verdict: this.samples.has(item) ? SAMPLE : verdict };
+  }
+
+  /** `unasked` is what becomes of a failure that nothing lists, and that nobody asked to be red. */
+  findingOfCheck(item: Item, check: StaticCheck, unasked: () => "red" | "warned" | "unchecked"): Finding {
+    const finding = this.finding(item, outcomeOfStatic(check));
+    if (check.holds || finding.entry || check.severity === "red") return finding;
+    const fate = check.severity === "nothing" ? "idle" : unasked();
+    return {
+      ...finding,
+      verdict: fate === "unchecked" ? verdictOf(item, finding.outcome, { state: fate }) : { is: fate },
+    };
   }
 
   isKnown(observed: ObservedCheck): boolean {

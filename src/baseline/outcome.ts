@@ -2,6 +2,7 @@
 
 import type { Problem } from "../model/errors.js";
 import type { Evidence, ObservedCheck, ObservedStep } from "../model/observed/observed.js";
+import type { StaticCheck } from "../model/observed/static-check.js";
 import type { Plan } from "../model/plan.js";
 import { newItem, type Item } from "./items.js";
 
@@ -18,7 +19,7 @@ export interface Outcome extends Evidence {
 /** By its author, a condition, or the system. */
 const SKIPPED = /^(?:marked to be skipped|its condition|held back \(elsewhere\))/;
 const LEFT =
-  /^(?:not selected|the operator|the run was interrupted|an earlier failure stopped|the document (?:has errors|could not run|is being run))/;
+  /^(?:not selected|the operator|the run only checks|the run was interrupted|an earlier failure stopped|the document (?:has errors|could not run|is being run))/;
 
 export function outcomesOf(items: Item[], observed: ObservedStep, plan: Plan): Map<Item, Outcome> {
   const verdicts = new Map<object | undefined, ObservedCheck>();
@@ -35,6 +36,10 @@ export function outcomesOf(items: Item[], observed: ObservedStep, plan: Plan): M
 
 export function outcomeOfCheck({ matched, given, error, unmatched }: ObservedCheck): Outcome {
   return matched ? { state: "works", given } : { state: "differs", given, error, unmatched };
+}
+
+export function outcomeOfStatic({ holds, message }: StaticCheck): Outcome {
+  return holds ? { state: "works" } : { state: "fails", error: message?.split("\n")[0] };
 }
 
 /** An error that came as the document ended has an entry only while it lasts. `lines` are those of the file. */

@@ -8,7 +8,7 @@ import { explainsLines, fitsPattern, fitsShown, hasSample, patternOf, varyingLin
 
 export interface Verdict {
   /** What is `unguarded` works, and `--accept` would record that. `idle` neither counts for the document nor against it. */
-  is: "confirmed" | "unguarded" | "known" | "red" | "idle";
+  is: "confirmed" | "unguarded" | "known" | "red" | "warned" | "idle";
   remark?: string;
   warning?: string;
   /** It is known only because a value in it varies, so that value was not checked. */
@@ -26,7 +26,9 @@ export function verdictOf(item: Item, outcome: Outcome, entry: Pick<Entry, "stat
   }
   if (outcome.state === "unchecked") {
     const isLost = entry?.state === "works" && outcome.absence === "missed";
-    return isLost ? { is: "red", remark: `${WORKED}, and now it is not run: ${outcome.reason}` } : { is: "idle" };
+    return isLost
+      ? { is: "red", remark: `${WORKED}, and now it is not run: ${outcome.reason?.replace(/; run it with .*/s, "")}` }
+      : { is: "idle" };
   }
   switch (entry?.state) {
     case undefined:

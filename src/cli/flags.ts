@@ -114,13 +114,8 @@ export const STEP_FLAGS = [
   ),
   flag("--from <number>", "run from this step on", ({ run }, value) => (run.from = whole(value))),
   flag("--dry-run", "list what would run, and why the rest would not", runSwitch("dryRun")),
-  flag(
-    "--build-only",
-    "compile D and check shell syntax; run nothing",
-    runSwitch("buildOnly"),
-    "--buildOnly",
-    "--no-run",
-  ),
+  flag("--build-only", "compile D and check shell syntax; run nothing", runSwitch("buildOnly"), "--buildOnly"),
+  flag("--no-run", "of examples, only check types, references and same-as; else as --build-only", runSwitch("noRun")),
   flag("--coverage", "count the steps that check something; run nothing", ownSwitch("coverage")),
   flag("--coverage-min <percent>", "fail if coverage is lower", (args, value) =>
     Object.assign(args, { coverage: true, coverageMin: whole(value, 0, 100) }),

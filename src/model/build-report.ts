@@ -1,5 +1,5 @@
 import type { Problem } from "./errors.js";
-import type { DocumentReport, RunResult, Status, StepResult, Summary } from "./report.js";
+import type { CheckResult, DocumentReport, RunResult, Status, StepResult, Summary } from "./report.js";
 
 function summarize(steps: readonly StepResult[]): Summary {
   const summary = { total: steps.length, passed: 0, failed: 0, skipped: 0 };
@@ -7,24 +7,27 @@ function summarize(steps: readonly StepResult[]): Summary {
   return summary;
 }
 
+/** Its status and summary follow from the rest, whatever `rest` says of them. */
 export function documentReport(path: string, steps: StepResult[], rest: Partial<DocumentReport> = {}): DocumentReport {
   const summary = summarize(steps);
   const hasErrors = !!rest.errors?.length || rest.hooks?.setup === "failed";
+  const status = statusOf(steps, rest.checks, hasErrors);
+  const facts = Object.entries(rest).filter(([key]) => !["status", "summary", "steps"].includes(key));
   return withoutEmpty({
     version: "1",
     runbook: path.slice(path.lastIndexOf("/") + 1) || path,
     path,
-    status: statusOf(steps, hasErrors),
+    status,
     duration_ms: 0,
     summary,
-    ...rest,
+    ...Object.fromEntries(facts),
     steps,
   });
 }
 
-function statusOf(steps: StepResult[], hasErrors: boolean): Status {
+function statusOf(steps: StepResult[], checks: CheckResult[] = [], hasErrors: boolean): Status {
   if (hasErrors || steps.some(({ status }) => status === "failed")) return "failed";
-  return steps.some(works) ? "passed" : "skipped";
+  return steps.some(works) || checks.some(showsCode) ? "passed" : "skipped";
 }
 
 /** A step with a known difference may confirm other results. */
@@ -32,8 +35,14 @@ function works({ status, known, assertions = [] }: StepResult): boolean {
   return status === "passed" || (known === true && assertions.some(({ matched }) => matched));
 }
 
+/** A link that leads somewhere says nothing of a document's code. */
+function showsCode({ kind, status }: CheckResult): boolean {
+  return status === "passed" && kind !== "reference";
+}
+
 /** Among examples, writing a file is no test. */
-export function somethingWorks({ steps, results }: DocumentReport): boolean {
+export function somethingWorks({ steps, results, checks = [] }: DocumentReport, countsReferences = false): boolean {
+  if (checks.some((check) => (countsReferences ? check.status === "passed" : showsCode(check)))) return true;
   return steps.some((result) => works(result) && !(results && result.step.writes !== undefined));
 }
 

@@ -4,6 +4,8 @@ export interface Problem {
   line?: number;
   /** Set when the problem lies in another file than the document, such as its config. */
   path?: string;
+  /** Set for the finding of a check that runs nothing: its kind. */
+  check?: string;
 }
 
 /** Bad input. The message says what is wrong and how to mend it. */

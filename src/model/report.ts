@@ -111,8 +111,21 @@ export interface Entry {
   guess?: string;
   /** It is left, and `mdrun try` would read it. */
   example?: boolean;
+  /** It does not run, and gets these checks. */
+  only_checked?: CheckResult["kind"][];
   /** In a dry run: the lines of code that would run. */
   commands?: { line: number; text: string }[];
+}
+
+/** A check that runs nothing. One that does not hold is `skipped` if it is known, or only a warning. */
+export interface CheckResult {
+  kind: "types" | "caught" | "reference" | "same-as";
+  line: number;
+  /** The start of the code that it is about, or the script, target, path or link. */
+  subject: string;
+  status: Status;
+  known?: boolean;
+  message?: string;
 }
 
 export interface Shard {
@@ -144,6 +157,7 @@ export interface DocumentReport {
   warnings?: Problem[];
   not_run?: { line: number; lang?: string; reason: string; remedy?: string }[];
   entries?: Entry[];
+  checks?: CheckResult[];
   /** Under the rule `examples`: how many of the results that the document shows were compared with real ones. */
   results?: { checked: number; unchecked: number };
   /** Under a baseline, or where values vary. What is `unguarded` is confirmed, but not accepted as working. */

@@ -24,11 +24,12 @@ export function formatPlanned(path: string, entries: Entry[], { dim }: Colors): 
 export function formatLeft(path: string, entry: Entry, dim: Colors["dim"]): string {
   const { line, kind, state, lang = "unlabelled", reason, remedy, guess } = entry;
   const what = kind === "code" || kind === "data" ? `${lang} block` : kind;
+  const checked = entry.only_checked ? `; it is only checked (${entry.only_checked.join(", ")})` : "";
   const isActive = state === "run" || state === "checked";
   const fate = isActive
     ? (reason ?? `is ${state}`)
     : `${kind === "code" || kind === "data" ? "does not run" : "is not checked"}: ${reason}`;
   return dim(
-    ` - ${place(path, line)} ${oneLine(`${what} ${fate}${remedy ? ` (use ${remedy})` : ""}${guess ? ` [${guess}]` : ""}`)}`,
+    ` - ${place(path, line)} ${oneLine(`${what} ${fate}${remedy ? ` (use ${remedy})` : ""}${guess ? ` [${guess}]` : ""}${checked}`)}`,
   );
 }

@@ -43,6 +43,16 @@ export function failureHeading(path: string, result: StepResult, { bold, red, cy
   return `${bold(red(word))} ${cyan(place(path, failureLine(result)))} ${bold(stepName(result))}`;
 }
 
+export function formatError(
+  problem: Problem,
+  path: string,
+  colors: Colors,
+  word = problem.check ? "FAIL" : "ERROR",
+): string {
+  const where = placeOfProblem(problem, path);
+  return `${colors.bold(colors.red(word))} ${where && `${where}: `}${formatMessage(problem.message, colors, "")}`;
+}
+
 export function formatWarning(problem: Problem, path: string, colors: Colors): string {
   return `${colors.yellow("WARN")} ${placeOfProblem(problem, path)}: ${formatMessage(problem.message, colors, "")}`;
 }

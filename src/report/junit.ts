@@ -1,9 +1,10 @@
 import junit, { type TestCase } from "junit-report-builder";
 import { stepLine } from "../model/build-report.js";
-import type { RunResult, StepResult } from "../model/report.js";
+import type { RunResult } from "../model/report.js";
 import { printable } from "../model/text.js";
 import { groupBy } from "../model/values.js";
 import {
+  checkName,
   errorsOf,
   failureLine,
   failureText,
@@ -13,6 +14,7 @@ import {
   placeOfProblem,
   stepName,
   warningsIn,
+  whyNotRed,
 } from "./wording.js";
 
 /** The builder escapes only the first `]]>` of a text. `printable` leaves no U+0085, so that can stand in for each. */
@@ -37,7 +39,7 @@ export function formatJunit({ documents, duration_ms }: RunResult): string {
           .file(place(file)),
         line,
       );
-    for (const problem of errorsOf(report)) {
+    for (const problem of errorsOf(report).filter(({ check }) => !check)) {
       const where = placeOfProblem(problem, path);
       const twins = errorsOf(report).filter((one) => placeOfProblem(one, path) === where);
       const ending = twins.indexOf(problem) > 0 ? ` (${twins.indexOf(problem) + 1})` : "";
@@ -49,7 +51,7 @@ export function formatJunit({ documents, duration_ms }: RunResult): string {
     }
     // JUnit has no warnings, and not every reader shows a suite's own streams, so they go with the first case.
     const warnings = warningsIn(report).map((problem) => `WARN ${placeOfProblem(problem, path)}: ${problem.message}`);
-    const nameOf = uniqueNames(report.steps);
+    const nameOf = uniqueNames(report.steps, stepName);
     for (const result of report.steps) {
       const failed = result.status === "failed";
       const testCase = addCase(
@@ -64,16 +66,28 @@ export function formatJunit({ documents, duration_ms }: RunResult): string {
       if (result.status === "skipped") withSkipReason(testCase.skipped(), oneLine(result.skip_reason ?? ""));
       if (failed) testCase.failure(headline(result), "failure").stacktrace(data(failureText(path, result)));
     }
+    const checks = report.checks ?? [];
+    const nameOfCheck = uniqueNames(checks, checkName);
+    for (const check of checks) {
+      const { status, line, message = "" } = check;
+      const testCase = addCase(nameOfCheck(check), path, line);
+      testCase.standardError(data(warnings.splice(0).join("\n")));
+      if (status === "skipped") withSkipReason(testCase.skipped(), oneLine(whyNotRed(check)));
+      if (status === "failed")
+        testCase
+          .failure(oneLine(message.split("\n")[0] ?? ""), "failure")
+          .stacktrace(data(`Location: ${place(path, line)}\n${message}`));
+    }
   }
   const xml = builder.build().replace("<testsuites ", `<testsuites time="${duration_ms / 1000}" `);
   return `${xml.replaceAll(CDATA_END, "]]]]><![CDATA[>")}\n`;
 }
 
 /** GitLab keeps one case of each name. The first keeps its own, and with it its history. */
-function uniqueNames(steps: StepResult[]): (result: StepResult) => string {
-  const groups = [...groupBy(steps, stepName).values()];
-  const endings = new Map(groups.flatMap((twins) => twins.map((result, at) => [result, at > 0 ? ` (${at + 1})` : ""])));
-  return (result) => stepName(result) + endings.get(result);
+function uniqueNames<Case>(cases: Case[], nameOf: (one: Case) => string): (one: Case) => string {
+  const groups = [...groupBy(cases, nameOf).values()];
+  const endings = new Map(groups.flatMap((twins) => twins.map((one, at) => [one, at > 0 ? ` (${at + 1})` : ""])));
+  return (one) => nameOf(one) + endings.get(one);
 }
 
 /** The builder's `skipped` takes no message. */
@@ -81,8 +95,8 @@ function withSkipReason(testCase: TestCase, message: string): void {
   const build = testCase.build.bind(testCase);
   testCase.build = (suite) => {
     const element = build(suite);
-    for (const child of element.children)
-      if (child.name === "skipped") (child as typeof element).att("message", message);
+    for (const child of element.children as (typeof element)[])
+      if (child.name === "skipped") child.att("message", message);
     return element;
   };
 }

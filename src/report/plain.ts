@@ -1,20 +1,18 @@
 import type { Colors } from "picocolors/types.js";
 import { stepLine } from "../model/build-report.js";
-import type { Problem } from "../model/errors.js";
 import type { DocumentReport, Entry, RunEvent, RunResult, StepResult } from "../model/report.js";
 import { plural, shorten } from "../model/text.js";
 import { formatDuration } from "../model/units.js";
 import { formatByCause, formatWarnings } from "./causes.js";
 import { formatLeft, formatPlanned } from "./dry-run.js";
-import { formatFailure, formatMessage, formatOutput, formatWarning } from "./failure.js";
-import { adviceLines, confinementLines, heldBackLines, notRunLines, resultsLines } from "./summary.js";
+import { formatError, formatFailure, formatOutput, formatWarning } from "./failure.js";
+import { adviceLines, checkLines, confinementLines, heldBackLines, notRunLines, resultsLines } from "./summary.js";
 import {
   errorsOf,
   failuresOf,
   inColumn,
   oneLine,
   place,
-  placeOfProblem,
   runTotals,
   shownStatus,
   stepName,
@@ -51,7 +49,7 @@ export class PlainReporter {
     if (event.type === "step-end" && !this.options.dryRun && !this.isBrief)
       return this.underHeading(this.step(event.path, event.result));
     if (event.type === "document-end") return this.isBrief ? this.inBrief(event.report) : this.document(event.report);
-    return event.type === "problem" ? `\n${this.error(event.problem, "")}\n` : "";
+    return event.type === "problem" ? `\n${formatError(event.problem, "", this.options.colors)}\n` : "";
   }
 
   finish(result: RunResult): string {
@@ -69,6 +67,7 @@ export class PlainReporter {
         ...notRunLines(documents, this.options.dryRun),
         ...heldBackLines(documents),
         ...resultsLines(documents),
+        ...checkLines(documents),
         ...confinementLines(documents),
       ].map((line) => dim(` ${line}`)),
       ...adviceLines(documents).map((line) => ` ${line}`),
@@ -91,7 +90,7 @@ export class PlainReporter {
     const line = verbosity < 0 ? "" : ` ${this.mark(status)} ${place(path).padEnd(TITLE_WIDTH)}  ${counts}\n`;
     return (
       line +
-      [...errorsOf(report).map((problem) => this.error(problem, path)), ...filesOf(report)]
+      [...errorsOf(report).map((problem) => formatError(problem, path, colors)), ...filesOf(report)]
         .map((text) => `${text}\n`)
         .join("")
     );
@@ -134,7 +133,7 @@ export class PlainReporter {
     const failed = hasExamples(report) ? [] : steps.filter(({ status }) => status === "failed");
     const details = [
       ...warningsIn(report).map((problem) => formatWarning(problem, path, colors)),
-      ...errorsOf(report).map((problem) => this.error(problem, path)),
+      ...errorsOf(report).map((problem) => formatError(problem, path, colors)),
       ...failed.map((result) => formatFailure(path, result, colors)),
       filesOf(report).join("\n"),
     ];
@@ -183,12 +182,6 @@ export class PlainReporter {
       teardown: hooks?.teardown === "passed",
     }).flatMap(([name, hasPassed]) => (hasPassed ? name : []));
     return verbosity < 0 || passed.length === 0 ? [] : [` ${colors.green("✓")} Hooks: ${passed.join(", ")}`];
-  }
-
-  private error(problem: Problem, path: string): string {
-    const { colors } = this.options;
-    const where = placeOfProblem(problem, path);
-    return `${colors.bold(colors.red("ERROR"))} ${where && `${where}: `}${formatMessage(problem.message, colors, "")}`;
   }
 
   private totals(result: RunResult): string {

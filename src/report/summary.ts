@@ -40,13 +40,28 @@ export function heldBackLines(documents: DocumentReport[]): string[] {
   ]);
   const kinds = reasons.flatMap((reason) => /^held back \((\w+)\)/.exec(reason ?? "")?.[1] ?? []);
   if (kinds.length === 0) return [];
-  return [`Held back: ${counted(kinds)}. To run one, mark it exec; to run a kind, use --allow KIND.`];
+  const advice = kinds.some((kind) => kind !== "confinement")
+    ? " To run one, mark it exec; to run a kind, use --allow KIND."
+    : "";
+  return [`Held back: ${counted(kinds)}.${advice}`];
 }
 
 export function resultsLines(documents: DocumentReport[]): string[] {
   const counts = documents.flatMap(({ results }) => results ?? []);
   const sum = (field: "checked" | "unchecked") => counts.reduce((total, one) => total + one[field], 0);
   return counts.length > 0 ? [`Shown results: ${sum("checked")} checked, ${sum("unchecked")} not checked.`] : [];
+}
+
+export function checkLines(documents: DocumentReport[]): string[] {
+  const held = documents.flatMap(({ checks = [] }) => checks).filter(({ status }) => status === "passed");
+  const blocks = documents.flatMap(({ path, entries = [] }) =>
+    entries.filter(({ only_checked }) => only_checked).map(({ line }) => place(path, line)),
+  );
+  const where = `${blocks.slice(0, 3).join(", ")}${blocks.length > 3 ? ", …" : ""}`;
+  return [
+    ...(blocks.length > 0 ? [`Only checked, and not run: ${plural(blocks.length, "block")}, at ${where}.`] : []),
+    ...(held.length > 0 ? [`Checks that hold: ${counted(held.map(({ kind }) => kind))}.`] : []),
+  ];
 }
 
 export function confinementLines(documents: DocumentReport[]): string[] {
@@ -63,7 +78,10 @@ export function confinementLines(documents: DocumentReport[]): string[] {
 /** The ways on, after examples have failed or been mended. */
 export function adviceLines(documents: DocumentReport[]): string[] {
   const unguarded = documents.reduce((sum, { baseline }) => sum + (baseline?.unguarded ?? 0), 0);
-  const hasFailedExamples = documents.some(({ results, summary }) => results && summary.failed > 0);
+  const hasFailedExamples = documents.some(
+    ({ results, summary, checks }) =>
+      results && (summary.failed > 0 || checks?.some(({ status }) => status === "failed")),
+  );
   if (hasFailedExamples)
     return [
       "Next, add --review to go through the failures, --update to correct the document, or --accept to record them as known.",

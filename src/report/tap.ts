@@ -2,6 +2,7 @@ import { withoutEmpty } from "../model/build-report.js";
 import type { DocumentReport, RunResult, StepResult } from "../model/report.js";
 import { printable } from "../model/text.js";
 import {
+  checkName,
   errorsOf,
   excerpt,
   failedAssertions,
@@ -12,6 +13,7 @@ import {
   placeOfProblem,
   stepName,
   warningsIn,
+  whyNotRed,
 } from "./wording.js";
 
 interface Point {
@@ -21,7 +23,7 @@ interface Point {
   diagnostics?: object;
 }
 
-/** TAP 14, flat: a point for each step and for each error, which every consumer can count. */
+/** TAP 14, flat: a point for each step, check and error, which every consumer can count. */
 export function formatTap({ documents }: RunResult): string {
   const points = documents.flatMap(pointsOf);
   const escape = (text: string) =>
@@ -51,18 +53,27 @@ function asYaml(value: unknown): string {
 
 function pointsOf(report: DocumentReport): Point[] {
   const { path } = report;
-  const errors = errorsOf(report).map((problem) => ({
-    ok: false,
-    name: placeOfProblem(problem, path),
-    diagnostics: { message: problem.message, at: { file: problem.path ?? path, line: problem.line } },
-  }));
+  const errors = errorsOf(report)
+    .filter(({ check }) => !check)
+    .map((problem) => ({
+      ok: false,
+      name: placeOfProblem(problem, path),
+      diagnostics: { message: problem.message, at: { file: problem.path ?? path, line: problem.line } },
+    }));
   const steps = report.steps.map((result) => ({
     ok: result.status !== "failed",
     name: `${place(path)} ${stepName(result)}`,
     skip: result.status === "skipped" ? (result.skip_reason ?? "skipped") : undefined,
     diagnostics: result.status === "failed" ? diagnosticsOf(path, result) : undefined,
   }));
-  return [...errors, ...steps];
+  const checks = (report.checks ?? []).map((check) => ({
+    ok: check.status !== "failed",
+    name: `${place(path)} ${checkName(check)}`,
+    skip: check.status === "skipped" ? whyNotRed(check) : undefined,
+    diagnostics:
+      check.status === "failed" ? { message: check.message, at: { file: path, line: check.line } } : undefined,
+  }));
+  return [...errors, ...steps, ...checks];
 }
 
 function diagnosticsOf(path: string, result: StepResult): object {

@@ -2,6 +2,7 @@ import { stepLine } from "../model/build-report.js";
 import type { Problem } from "../model/errors.js";
 import type {
   AssertionResult,
+  CheckResult,
   DocumentReport,
   RunResult,
   SourceRange,
@@ -15,6 +16,15 @@ import { printable, shorten } from "../model/text.js";
 
 export function stepName({ step }: StepResult): string {
   return oneLine(`Step ${step.number}${step.title && `: ${step.title}`}`);
+}
+
+export function checkName({ kind, subject }: CheckResult): string {
+  return oneLine(`Check (${kind}): ${subject}`);
+}
+
+/** For a check that does not hold, and is skipped. */
+export function whyNotRed({ known, message }: CheckResult): string {
+  return `${known ? "known" : "a warning"}: ${message}`;
 }
 
 export function oneLine(text: string): string {

@@ -29,7 +29,8 @@ export function render({ plan, outputs, secrets, include }: Rendering): Source {
       continue;
     }
     // A line of Ruby may start with @@ too, in a block that is nothing to mdrun.
-    if (steps.has(block) || block.keys.own.length > 0 || block.markers.length > 0) strip(edits, block);
+    if (steps.has(block) || block.keys.own.length > 0 || block.markers.length > 0 || block.attributes.sameAs)
+      strip(edits, block);
     const [shown, afterExec] = includedLines(block, include);
     edits.insertAfter(block.span.end - 1, shown, block.fence.prefix);
     growFence(edits, block, shown);

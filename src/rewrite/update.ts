@@ -8,10 +8,17 @@ import { Edits } from "./edits.js";
 import { addOutputBlock, growFence, markSkipped } from "./fences.js";
 import { correctResult, escapeHtml } from "./results.js";
 
+export interface BlockChanges {
+  /** The blocks to mark. */
+  skipped: Block[];
+  bodies: { block: Block; lines: string[] }[];
+}
+
 /** The file with these corrections. `original` is the file as it was read, and `source` the text that was parsed. */
-export function corrected(source: Source, original: Source, corrections: Correction[], skipped: Block[] = []): Source {
+export function corrected(source: Source, original: Source, corrections: Correction[], changes?: BlockChanges): Source {
   const edits = editsFor(source, corrections);
-  for (const block of skipped) markSkipped(edits, block);
+  for (const { block, lines } of changes?.bodies ?? []) replaceBody(edits, block, lines);
+  for (const block of changes?.skipped ?? []) markSkipped(edits, block);
   const borrowed = edits.touchedLines.find(
     (line) => source.lines[line - 1] !== original.lines[originOf(source, line) - 1],
   );
@@ -30,6 +37,14 @@ export function replaceFile(original: Source, updated: Source): void {
     throw new InputError("this file changed during the run, so it was not updated; run again");
   }
   writeAtomically(original.path, encodeSource(updated));
+}
+
+function replaceBody(edits: Edits, block: Block, lines: string[]): void {
+  const { body, fence, span } = block;
+  if (fence.isReadOnly) throw new InputError("this block's lines hold HTML tags; correct it by hand", span.start);
+  for (const { line } of body) edits.remove(line);
+  edits.insertAfter(body.at(-1)?.line ?? span.start, fence.html ? lines.map(escapeHtml) : lines, fence.prefix);
+  growFence(edits, block, lines);
 }
 
 function editsFor(source: Source, corrections: Correction[]): Edits {

@@ -152,10 +152,7 @@ export class DocumentRun {
       const failure = (await this.shared.builds.ensure(settings)) ?? (await workspace.setUp());
       if (failure && stopReason(signal) !== FAILED_FAST) this.errors.push({ message: failure });
       if (failure) await this.debug({ message: failure }, workspace.main);
-      this.context.reviser?.start(
-        (this.paths = this.throwAwayPaths()),
-        (workspace.facts as Partial<DocumentReport>).confined,
-      );
+      this.context.reviser?.start((this.paths = this.throwAwayPaths()), workspace.facts.confined);
       if (!failure) for (const [index, step] of plan.steps.entries()) await this.runOrSkip(step, plan.steps[index + 1]);
     } catch (error) {
       this.errors.push(toProblem(error));

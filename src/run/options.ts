@@ -30,6 +30,8 @@ export interface RunOptions extends Selection {
   shard?: { index: number; total: number };
   timings?: string;
   buildOnly?: boolean;
+  /** Under the rule `examples`, make only the checks that run nothing. Under any other it is `buildOnly`. */
+  noRun?: boolean;
   dub?: { build?: string; compiler?: string; arch?: string; dependencies?: string[]; recipe?: string[] };
   /** Ends the run early, with teardown and clean-up. */
   signal?: AbortSignal;

@@ -13,10 +13,13 @@ import { clock } from "../model/units.js";
 import { Builds } from "../run/build.js";
 import { INTERRUPTED } from "../run/stop.js";
 import { refusesHost } from "../run/strict.js";
+import { StaticChecks } from "../static/static.js";
 import { discover, type Discovery } from "./discover.js";
 import { finishAccepting } from "./document/accept.js";
 import { Baselines } from "./document/baselines.js";
-import { Loader } from "./load.js";
+import { NewChecks } from "./document/new-checks.js";
+import type { Judging } from "./document/run-document.js";
+import { Loader, type Planned } from "./load.js";
 import { failIfNothingRan } from "./nothing-ran.js";
 import { schedule, type SuiteContext } from "./schedule.js";
 import { unknownName, warnOfIdleItems } from "./selection/idle-items.js";
@@ -46,7 +49,8 @@ export async function run(options: Options, given?: Suite[]): Promise<RunResult>
     options.onDocument?.(finished);
   };
   const baselines = new Baselines(options, (folder) => loader.configs.pathFor(folder));
-  const documents = await withContext({ ...options, onDocument }, baselines, async (context) =>
+  const newChecks = new NewChecks(() => planAll(found.suites, options));
+  const documents = await withContext({ ...options, onDocument }, { baselines, newChecks }, async (context) =>
     context.secrets.maskAll(await runSuites(suites, loader, context)),
   );
   marks.forEach((shard, at) => documents[at] && (documents[at].shard = shard));
@@ -54,7 +58,11 @@ export async function run(options: Options, given?: Suite[]): Promise<RunResult>
   const isLeftToMerge = options.shard !== undefined && found.suites.length > 0;
   finishAccepting(documents, baselines, options);
   if (!isLeftToMerge && unchanged === 0)
-    failIfNothingRan(documents, options, { hasExamples, shallowFolder: found.shallowFolder });
+    failIfNothingRan(documents, options, {
+      hasExamples,
+      shallowFolder: found.shallowFolder,
+      hasOnlyWarnings: newChecks.isAllThatRan,
+    });
   if (unchanged > 0) options.onEvent?.({ type: "note", message: `Left ${plural(unchanged, "unchanged document")}.` });
   if (found.otherFiles > 0) {
     const message = `Left ${plural(found.otherFiles, "other Markdown file")} beside the runbooks; name a file to run it.`;
@@ -63,9 +71,16 @@ export async function run(options: Options, given?: Suite[]): Promise<RunResult>
   return runResult(documents, Math.round(clock() - start));
 }
 
+/** Apart from the run's own loader, whose warnings are each given once. */
+function* planAll(suites: Suite[], options: Options): Generator<Planned> {
+  const loader = new Loader(options);
+  for (const suite of suites)
+    for (const loaded of loader.load(suite)) if (loaded.target.isSelected && "plan" in loaded) yield loaded;
+}
+
 async function withContext<T>(
   options: Options,
-  baselines: Baselines,
+  judging: Omit<Judging, "staticChecks">,
   work: (context: SuiteContext) => Promise<T>,
 ): Promise<T> {
   const stop = new AbortController();
@@ -75,21 +90,31 @@ async function withContext<T>(
   options.signal?.addEventListener("abort", interrupt);
   const machines = new MachinePool((message) => options.onEvent?.({ type: "note", message }), stop.signal);
   const shared = { options, machines, stop, secrets: new Secrets() };
-  const context = { ...shared, baselines, jq: new Jq(), builds: new Builds(shared) };
-  if (!options.dryRun && !options.sandbox) machines.warmUp();
+  const context = {
+    ...shared,
+    judging: { ...judging, staticChecks: new StaticChecks(stop.signal) },
+    jq: new Jq(),
+    builds: new Builds(shared),
+  };
+  if (!options.dryRun && !options.sandbox && !options.noRun) machines.warmUp();
   try {
     return await work(context);
   } finally {
     options.signal?.removeEventListener("abort", interrupt);
     await context.builds.close();
-    await Promise.all([machines.close(), context.jq.close()]);
+    await Promise.all([machines.close(), context.jq.close(), context.judging.staticChecks.close()]);
   }
 }
 
 async function runSuites(suites: Suite[], loader: Loader, context: SuiteContext): Promise<DocumentReport[]> {
   const { options } = context;
   const problem = unknownName(suites, options) ?? (await buildAll(suites, loader, context));
-  if (!problem) return schedule(suites, (suite) => loader.load(suite), context);
+  if (!problem) {
+    // After the build, which may be what makes the declarations.
+    const paths = selectedTargets(suites).map(({ path }) => path);
+    if (!options.dryRun) context.judging.staticChecks.start(() => planAll(suites, options), paths);
+    return schedule(suites, (suite) => loader.load(suite), context);
+  }
   const report = errorReport(selectedTargets(suites)[0]?.path ?? ".", problem);
   options.onEvent?.({ type: "problem", problem });
   return [report];
@@ -111,7 +136,7 @@ function buildSettings(suite: Suite, options: Options, loader: Loader): Settings
   if (!target || target.problem || target.onlyMarked) return undefined;
   try {
     const settings = loader.settingsFor(target, suite);
-    if (!settings.build) return undefined;
+    if (!settings.build || (options.noRun && settings.blocks === "examples")) return undefined;
     // Reading the front matter is worth its time only where strict mode could refuse.
     const isStrict =
       refusesHost({ strict: true }) &&

@@ -3,11 +3,11 @@ import { stampOf } from "../files/stamp.js";
 import { errorReport } from "../model/build-report.js";
 import type { DocumentReport, RunEvent } from "../model/report.js";
 import { KIB } from "../model/units.js";
+import { mustPlanAgain } from "../run/confinement.js";
 import type { RunContext } from "../run/context.js";
 import type { DocumentOutcome } from "../run/document.js";
 import { FAILED_FAST, INTERRUPTED } from "../run/stop.js";
-import type { Baselines } from "./document/baselines.js";
-import { runDocument } from "./document/run-document.js";
+import { runDocument, type Judging } from "./document/run-document.js";
 import type { Loaded, Planned } from "./load.js";
 import { selectedTargets, type Suite } from "./suite.js";
 
@@ -18,7 +18,7 @@ export interface Finished extends Partial<DocumentOutcome> {
 
 export interface SuiteContext extends RunContext {
   options: RunContext["options"] & { onDocument?: (finished: Finished) => void };
-  baselines: Baselines;
+  judging: Judging;
 }
 
 /** Parsing a larger document would hold up the running one's shell for long enough to notice. */
@@ -41,7 +41,8 @@ export async function schedule(
   for (const [index, suite] of suites.entries()) {
     const early = busy.size >= jobs ? await readAhead(suite, load) : undefined;
     await waitUntilFewerThan(jobs);
-    const documents = run.stop.signal.reason === INTERRUPTED ? unread(suite) : (early?.() ?? load(suite));
+    let documents = run.stop.signal.reason === INTERRUPTED ? unread(suite) : (early?.() ?? load(suite));
+    if (await mustPlanAgain(documents, run.options)) documents = load(suite);
     const isSerial = documents.some((loaded) => "settings" in loaded && loaded.settings.serial);
     if (isSerial) await waitUntilFewerThan(1);
     let worker = 1;
@@ -79,7 +80,7 @@ async function runSuite(
         : await runDocument(
             { run: contextFor(loaded, run), planned: loaded, slot: { suite, worker } },
             suite,
-            run.baselines,
+            run.judging,
             emit,
           );
     const { report } = outcome;

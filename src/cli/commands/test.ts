@@ -24,7 +24,7 @@ export const test: Handler = async (args, terminal) => {
   if (args.review) Object.assign(args.run, { review: (await import("../prompts/review.js")).reviewer(args, terminal) });
   if (args.debug || args.step)
     Object.assign(args.run, (await import("../prompts/operator.js")).operatorOptions(args, terminal));
-  if (!(await askWhereStrict(args, terminal))) return 1;
+  if (!args.run.noRun && !(await askWhereStrict(args, terminal))) return 1;
   if (!args.watch) return runOnce(args, terminal);
   const { watch } = await import("../watch.js");
   return watch(args.run, terminal, (options, onDocument) =>

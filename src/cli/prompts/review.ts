@@ -1,6 +1,6 @@
 import { isatty } from "node:tty";
 import { UsageError } from "../../model/errors.js";
-import { formatFailure } from "../../report/failure.js";
+import { formatError, formatFailure } from "../../report/failure.js";
 import type { ReviewChoice, Reviewer } from "../../run/operator/operator.js";
 import type { Arguments } from "../flags.js";
 import type { Terminal } from "../terminal.js";
@@ -24,10 +24,13 @@ export function reviewer({ run, watch, debug, step }: Arguments, { err, signal }
       "--review asks about one failure at a time; leave out the flags that decide for it or run alongside",
     );
   let hasQuit = false;
-  return async ({ path, result, isKnown, choices }) => {
+  return async ({ path, fault, isKnown, choices }) => {
     if (hasQuit) return "leave";
     const { colors } = err;
-    err.say(`\n${formatFailure(path, result, colors, isKnown ? "KNOWN" : "FAIL")}\n\n`);
+    const word = isKnown ? "KNOWN" : "FAIL";
+    err.say(
+      `\n${"step" in fault ? formatFailure(path, fault, colors, word) : formatError(fault, path, colors, word)}\n\n`,
+    );
     const offered = [...choices, "quit" as const];
     for (;;) {
       err.say(` ${offered.map((choice) => WORDING[choice]).join(", ")}: `);

@@ -4,7 +4,17 @@ import { stepLine } from "../../model/build-report.js";
 import type { Line } from "../../model/document.js";
 import type { DocumentReport, Entry, Page, RunResult, StepResult } from "../../model/report.js";
 import { formatDuration } from "../../model/units.js";
-import { errorsOf, failuresOf, placeOfProblem, runTotals, shownStatus, stepName } from "../wording.js";
+import {
+  checkName,
+  errorsOf,
+  failuresOf,
+  place,
+  placeOfProblem,
+  runTotals,
+  shownStatus,
+  stepName,
+  whyNotRed,
+} from "../wording.js";
 import { escapeHtml } from "./escape.js";
 import { renderProse } from "./prose.js";
 import { linesToMark, MARKS, verdictHtml } from "./step.js";
@@ -84,9 +94,17 @@ function documentHtml(report: DocumentReport, index: number, page: Page | undefi
     ([kind, problem]) =>
       `<pre class="problem ${kind}">${escapeHtml(`${placeOfProblem(problem, path)}: ${problem.message}`)}</pre>`,
   );
+  const checks = (report.checks ?? []).map((check) => {
+    const shown = check.known ? "known" : check.status;
+    return `<li><b class="${shown}">${MARKS[shown]}</b> <code>${escapeHtml(place(path, check.line))}</code> ${escapeHtml(checkName(check))} <small>${escapeHtml(check.known ? whyNotRed(check) : "")}</small></li>`;
+  });
+  const checksHtml =
+    checks.length > 0
+      ? `<section class="verdict"><h2>Checks that run nothing</h2><ul>${checks.join("")}</ul></section>`
+      : "";
   return `<details class="document" id="d${index}"${isOpen ? " open" : ""}>
 <summary><b class="${status}">${MARKS[status]}</b> ${escapeHtml(path)} <small>${summary.passed}/${summary.total} passed · ${formatDuration(report.duration_ms)}</small></summary>
-<article>${problems.join("")}${prose}${rest.join("")}</article>
+<article>${problems.join("")}${prose}${rest.join("")}${checksHtml}</article>
 </details>`;
 }
 
@@ -94,6 +112,7 @@ function documentHtml(report: DocumentReport, index: number, page: Page | undefi
 function stateOf(entry: Entry | undefined): string {
   if (!entry) return "";
   const { state, kind, reason, remedy } = entry;
+  if (entry.only_checked) return `not run, and only checked: ${entry.only_checked.join(", ")}`;
   if (state === "checked") return "expected output of the block above";
   if (state !== "left") return `${state}: ${reason}`;
   return `${kind === "output" ? "not checked" : "not run"}: ${reason}${remedy ? ` (use ${remedy})` : ""}`;

@@ -65,6 +65,15 @@ function reportSchema() {
     warnings: problems,
     not_run: list(v.looseObject({ line: v.number(), lang: text, reason: v.string(), remedy: text })),
     entries: list(v.looseObject({ line: v.number(), kind: v.string(), state: v.string(), step: count, reason: text })),
+    checks: list(
+      v.looseObject({
+        kind: v.string(),
+        line: v.number(),
+        subject: v.string(),
+        status: v.picklist(["passed", "failed", "skipped"]),
+        message: text,
+      }),
+    ),
     results: v.optional(v.looseObject({ checked: v.number(), unchecked: v.number() })),
     baseline: v.optional(v.looseObject({ confirmed: v.number(), known: v.number(), unguarded: v.number() })),
     shard: v.optional(shard),
@@ -87,7 +96,6 @@ export function readReports(path: string): DocumentReport[] {
     throw new InputError(`this is not a report of mdrun's (see ${field}); write one with -o FILE`, undefined, path);
   }
   return result.output.map((stored) => {
-    const rest = Object.fromEntries(Object.entries(stored).filter(([key]) => key !== "status" && key !== "summary"));
-    return documentReport(stored.path ?? stored.runbook, stored.steps as StepResult[], rest);
+    return documentReport(stored.path ?? stored.runbook, stored.steps as StepResult[], stored as object);
   });
 }

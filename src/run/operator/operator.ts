@@ -1,6 +1,7 @@
 // What a run does for a person who watches it: streams output, asks before each step, and opens a failed step's shell.
 
 import type { Line } from "../../model/document.js";
+import type { Problem } from "../../model/errors.js";
 import type { Answer, StepResult } from "../../model/report.js";
 
 /** The person at the terminal. */
@@ -19,10 +20,10 @@ export interface OpenShell {
 
 export type ReviewChoice = "update" | "accept" | "varies" | "skip" | "leave";
 
-/** Is shown one fault, as a failed step that has no other, and chooses what becomes of it. */
+/** Is shown one fault, as a failed step that has no other or as a problem outside the steps, and chooses what becomes of it. */
 export type Reviewer = (question: {
   path: string;
-  result: StepResult;
+  fault: StepResult | Problem;
   isKnown: boolean;
   choices: ReviewChoice[];
 }) => Promise<ReviewChoice>;

@@ -23,7 +23,7 @@ const WORDING = {
 };
 
 export async function acceptDocument(
-  { planned }: Job,
+  { planned, run }: Job,
   evidence: Evidence,
   outcome: DocumentOutcome,
   choose: (item: Item) => Choice,
@@ -37,7 +37,7 @@ export async function acceptDocument(
   if (baselines.obstacle) return;
   const { entries, broken } = await evidence.accept(outcome, choose);
   file.accept(target.path, entries);
-  baselines.hasSingleRun ||= !isRepeatable(planned) && entries.length > 0;
+  baselines.hasSingleRun ||= !isRepeatable(planned) && !run.options.noRun && entries.length > 0;
   const faultLine = (item: Item) =>
     outcome.observed.find(({ fault }) => item.kind === "block" && fault?.block === item.block)?.fault?.line;
   for (const { item, made } of broken) {
@@ -71,10 +71,11 @@ export function finishAccepting(documents: DocumentReport[], baselines: Baseline
   }
 }
 
-function whyNot(documents: DocumentReport[], baselines: Baselines, { signal }: RunOptions): string | undefined {
+function whyNot(documents: DocumentReport[], baselines: Baselines, { signal, noRun }: RunOptions): string | undefined {
   if (signal?.aborted) return "the run was interrupted";
   if (baselines.obstacle) return baselines.obstacle;
-  if (!documents.some(somethingWorks)) return "nothing works; a baseline would only hide that";
+  if (!documents.some((report) => somethingWorks(report, noRun)))
+    return "nothing works; a baseline would only hide that";
   return baselines.files.some(({ hasAccepted }) => hasAccepted) ? undefined : "the baseline is turned off";
 }
 

@@ -38,9 +38,11 @@ export class BaselineFile {
     if (unlisted.length === 0) return own;
     const all = () => [...stored].flatMap(([document, entries]) => entries.map((entry) => ({ document, entry })));
     const byBase = (this.byBase ??= groupBy(all(), ({ entry }) => baseOf(entry.id)));
-    const moved = unlisted.flatMap((base) =>
-      (byBase.get(base) ?? []).filter((one) => !this.idsIn(one.document).has(base)),
-    );
+    // Another document's checks are not known without making them.
+    const ofChecks = new Set(items.filter((item) => item.static).map(({ id }) => baseOf(id)));
+    const hasLeft = (document: string, base: string) =>
+      ofChecks.has(base) ? this.isGone(document) : !this.idsIn(document).has(base);
+    const moved = unlisted.flatMap((base) => (byBase.get(base) ?? []).filter((one) => hasLeft(one.document, base)));
     // A renamed file also brings the entries that have no item before it runs, and those of blocks that were edited.
     const renamed = new Set(moved.map((one) => one.document).filter((one) => own.length === 0 && this.isGone(one)));
     return [
@@ -120,6 +122,7 @@ export class Baselines {
   /** It need not exist. Nothing where it is to be ignored. */
   for({ target: { path }, settings }: Planned): BaselineFile | undefined {
     if (settings.baseline === false || this.options.dryRun || this.options.buildOnly) return undefined;
+    if (this.options.noRun && settings.blocks !== "examples") return undefined;
     const folder = dirname(path);
     const known = this.byFolder.get(folder);
     if (known) return known;

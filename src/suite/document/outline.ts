@@ -31,9 +31,10 @@ export function outlineOf({ document, entries, steps, errors }: Plan, appendsOut
 function withoutResults(code: Line[], checks: Check[]): string {
   const texts = new Map(code.map(({ line, text }) => [line, text]));
   const results = checks.flatMap((check) => (check.kind === "result" ? check.result : []));
-  for (const { place, remark = "" } of results.toReversed()) {
-    const { lines, start, after } = place;
-    // Plain words after a value may have been printed with it, as in `3 cups`.
+  for (const { place, lead = "", remark = "" } of results.toReversed()) {
+    const { lines, after } = place;
+    const start = place.start - lead.length;
+    // Plain words around a value may have been printed with it, as in `3 cups`.
     const end = place.end + (isSetOff(remark) ? 0 : remark.length);
     const [first, last] = [lines[0]?.line, lines.at(-1)?.line];
     if (after !== undefined || first === undefined || last === undefined) continue;

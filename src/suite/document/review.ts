@@ -4,8 +4,10 @@ import type { Item } from "../../baseline/items.js";
 import type { Finding, Judge } from "../../baseline/judge.js";
 import { withoutEmpty } from "../../model/build-report.js";
 import type { Block } from "../../model/document.js";
+import type { Problem } from "../../model/errors.js";
 import { amend } from "../../model/observed/amend.js";
 import type { ObservedCheck, ObservedStep } from "../../model/observed/observed.js";
+import type { StaticCheck } from "../../model/observed/static-check.js";
 import type { StepResult } from "../../model/report.js";
 import { MARKED_SKIPPED } from "../../plan/decision.js";
 import type { DocumentOutcome } from "../../run/document.js";
@@ -16,6 +18,8 @@ export interface Reviewed {
   /** As it will be once the chosen corrections and marks are written. */
   outcome: DocumentOutcome;
   skipped: Block[];
+  /** The checks whose corrections are to be written. */
+  bodies: StaticCheck[];
   /** Nothing if no fault is to be accepted. */
   choose?: (item: Item) => Choice;
 }
@@ -26,16 +30,21 @@ export async function review(
   ask: Reviewer,
   mayAccept: boolean,
 ): Promise<Reviewed> {
-  const { judge, ofSteps } = evidence.findings(outcome);
+  const { judge, ofSteps, late, ofChecks } = evidence.findings(outcome);
   const answers = new Map<Item, ReviewChoice>();
   const skipped: Block[] = [];
   const observed: ObservedStep[] = [];
   for (const [index, step] of outcome.observed.entries()) {
     const findings = ofSteps[index] ?? [];
     for (const finding of faultsAmong(findings)) {
-      const choices = choicesFor(finding, step, mayAccept);
+      const choices = choicesFor(finding, step.checks, mayAccept);
       const result = outcome.secrets.maskAll(alone(finding, step, judge));
-      const answer = await ask({ path: outcome.report.path, result, isKnown: finding.verdict.is === "known", choices });
+      const answer = await ask({
+        path: outcome.report.path,
+        fault: result,
+        isKnown: finding.verdict.is === "known",
+        choices,
+      });
       answers.set(finding.item, answer);
       if (answer === "skip") break;
     }
@@ -57,12 +66,21 @@ export async function review(
           ),
     );
   }
+  const { path } = outcome.report;
+  const problems = [...outcome.lateErrors, ...ofChecks.map(({ item }) => evidence.problemOf(item))];
+  for (const [index, finding] of [...late, ...ofChecks].entries()) {
+    const { item, verdict } = finding;
+    if (faultsAmong([finding]).length === 0 || answers.has(item)) continue;
+    const [fault, choices] = [outcome.secrets.maskAll(problems[index] as Problem), choicesFor(finding, [], mayAccept)];
+    answers.set(item, await ask({ path, fault, isKnown: verdict.is === "known", choices }));
+  }
+  const bodies = ofChecks.flatMap(({ item }) => (answers.get(item) === "update" && item.static) || []);
   const choose = (item: Item): Choice => {
     const answer = answers.get(item) ?? (item.kind === "error" ? "leave" : "accept");
     return answer === "accept" || answer === "varies" ? answer : "leave";
   };
   const accepts = [...answers.values()].some((answer) => answer === "accept" || answer === "varies");
-  return { outcome: { ...outcome, observed }, skipped, choose: accepts ? choose : undefined };
+  return { outcome: { ...outcome, observed }, skipped, bodies, choose: accepts ? choose : undefined };
 }
 
 /** In the order of their lines, but for a block's own failure, which ends it. A block that was missed stands for its checks. */
@@ -76,12 +94,12 @@ function faultsAmong(findings: Finding[]): Finding[] {
     .sort((a, b) => Number(a.item.kind === "block") - Number(b.item.kind === "block") || a.item.line - b.item.line);
 }
 
-function choicesFor({ item, outcome, verdict }: Finding, { checks }: ObservedStep, mayAccept: boolean): ReviewChoice[] {
+function choicesFor({ item, outcome, verdict }: Finding, checks: ObservedCheck[], mayAccept: boolean): ReviewChoice[] {
   const offered: Record<ReviewChoice, boolean> = {
-    update: checks.some(({ check, proposal }) => check === item.check && proposal),
+    update: checks.some(({ check, proposal }) => check === item.check && proposal) || !!item.static?.correction,
     accept: mayAccept && (verdict.is === "red" || verdict.warning !== undefined),
     varies: mayAccept && outcome.state === "differs" && (item.kind === "result" || item.kind === "output"),
-    skip: true,
+    skip: !item.static && item.kind !== "error",
     leave: true,
   };
   return (Object.keys(offered) as ReviewChoice[]).filter((choice) => offered[choice]);

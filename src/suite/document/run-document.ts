@@ -1,83 +1,107 @@
-// Takes one document to its report: run, updated or reviewed, run again where that tells more, and judged.
+// Takes one document to its report: run, checked, reviewed or updated, run again where that tells more, and judged.
 
-import { countFindings, type Finding, type Judge } from "../../baseline/judge.js";
-import { documentReport, errorReport } from "../../model/build-report.js";
-import { toProblem, type Problem } from "../../model/errors.js";
+import type { Judge } from "../../baseline/judge.js";
+import { errorReport } from "../../model/build-report.js";
+import type { Block } from "../../model/document.js";
+import { toProblem } from "../../model/errors.js";
 import type { ObservedStep } from "../../model/observed/observed.js";
-import type { DocumentReport, RunEvent } from "../../model/report.js";
+import type { StaticCheck } from "../../model/observed/static-check.js";
+import type { DocumentReport, RunEvent, StepResult } from "../../model/report.js";
 import { clock } from "../../model/units.js";
 import { DocumentRun, type DocumentOutcome } from "../../run/document.js";
-import type { Reviser } from "../../run/observed/reviser.js";
+import type { PathNames, Reviser } from "../../run/observed/reviser.js";
+import type { StaticChecks } from "../../static/static.js";
+import type { Planned } from "../load.js";
 import type { Suite } from "../suite.js";
 import { acceptDocument } from "./accept.js";
 import type { BaselineFile, Baselines } from "./baselines.js";
 import { Evidence, mayBeExplained } from "./evidence.js";
 import { guardNesting } from "./nesting.js";
+import { asWarning, isInNewLanguage, type NewChecks } from "./new-checks.js";
 import { isRepeatable, ranItsCourse, type Job } from "./repeat.js";
+import { finalReport } from "./report.js";
 import { review } from "./review.js";
 import { StepEvents } from "./step-events.js";
 import { updateDocument } from "./update.js";
 
+/** What judges all the documents of a run. */
+export interface Judging {
+  baselines: Baselines;
+  staticChecks: StaticChecks;
+  newChecks: NewChecks;
+}
+
+const ONLY_CHECKED = "the run only checks";
+
 export async function runDocument(
   given: Job,
   suite: Suite,
-  baselines: Baselines,
+  judging: Judging,
   emit: (event: RunEvent) => void,
 ): Promise<Pick<DocumentOutcome, "report"> & Partial<DocumentOutcome>> {
-  const { run, slot } = given;
-  const job = { ...given, planned: guardNesting(given.planned, run.options) };
-  const { accept, review, update, updateFailures, appendOutput } = run.options;
-  const file = baselines.for(job.planned);
-  const updates = update || updateFailures || appendOutput;
-  if (!(file?.exists || accept || review || updates || job.planned.settings.scratch))
-    return new DocumentRun(run, job.planned, slot, emit).run();
+  const { options } = given.run;
+  const planned =
+    options.noRun && given.planned.settings.blocks === "examples" ? withoutSteps(given.planned) : given.planned;
   try {
-    return await new JudgedRun(job, suite, baselines, file, new StepEvents(emit)).run();
+    return await new JudgedRun(
+      { ...given, planned: guardNesting(planned, options) },
+      suite,
+      judging,
+      new StepEvents(emit),
+    ).run();
   } catch (error) {
     const problem = toProblem(error);
     if (!problem.path) throw error;
-    return { report: errorReport(job.planned.target.path, problem) };
+    return { report: errorReport(planned.target.path, problem) };
   }
 }
 
+function withoutSteps(planned: Planned): Planned {
+  const steps = planned.plan.steps.map((step) => ({ ...step, skip: ONLY_CHECKED }));
+  return { ...planned, plan: { ...planned.plan, steps } };
+}
+
 class JudgedRun implements Reviser {
-  private known?: Evidence;
-  private judge?: Judge;
-  private paths: Parameters<Reviser["start"]>[0] = [];
+  private readonly file?: BaselineFile;
+  /** Most runs have nothing to weigh, and never make it. */
+  private madeEvidence?: Evidence;
+  private madeJudge?: Judge;
+  private paths: PathNames = [];
   private looksForSamples = false;
   private stepCount = 0;
 
   constructor(
     private readonly job: Job,
     private readonly suite: Suite,
-    private readonly baselines: Baselines,
-    private readonly file: BaselineFile | undefined,
+    private readonly judging: Judging,
     private readonly events: StepEvents,
   ) {
+    this.file = judging.baselines.for(job.planned);
     // A file that cannot be read must stop the document before it runs.
-    if (file?.exists) this.known = new Evidence(job, file);
+    if (this.file?.exists) this.madeEvidence = this.evidence;
   }
 
   async run(): Promise<DocumentOutcome> {
-    const { job, events } = this;
+    const { job, events, file } = this;
     const { run, planned, slot } = job;
-    const { options } = run;
+    const { accept, review: reviewer } = run.options;
     const start = clock();
-    if (options.accept || options.review) events.hold();
-    let outcome = await new DocumentRun(run, planned, slot, events.emit, this).run();
+    if (accept || reviewer) events.hold();
+    let outcome = await new DocumentRun(run, planned, slot, events.emit, this.observes ? this : undefined).run();
+    outcome = await this.check(outcome);
 
-    const reviewed = options.review && (await review(this.evidence, outcome, options.review, this.file !== undefined));
-    outcome = await this.update(reviewed?.outcome ?? outcome, reviewed?.skipped);
-    const choose = options.accept ? () => "accept" as const : reviewed?.choose;
-    if (choose && this.file) await acceptDocument(job, this.evidence, outcome, choose, this.file, this.baselines);
-    else if (this.looksForSamples && this.known && ranItsCourse(outcome)) await this.known.findSamples(outcome);
+    const reviewed = reviewer && (await review(this.evidence, outcome, reviewer, file !== undefined));
+    outcome = await this.update(reviewed?.outcome ?? outcome, reviewed?.skipped, reviewed?.bodies);
+    const choose = accept ? () => "accept" as const : reviewed?.choose;
+    if (choose && file) await acceptDocument(job, this.evidence, outcome, choose, file, this.judging.baselines);
+    else if (this.looksForSamples && ranItsCourse(outcome)) await this.madeEvidence?.findSamples(outcome);
 
-    const report = outcome.secrets.maskAll(this.reportOf(outcome, Math.round(clock() - start)));
+    const report = this.reportOf(outcome, Math.round(clock() - start));
     events.release(report.steps);
     return { ...outcome, report };
   }
 
-  start(paths: JudgedRun["paths"], confined: DocumentReport["confined"]): void {
+  start(paths: PathNames, confined: DocumentReport["confined"]): void {
     const { planned, run } = this.job;
     const { confine } = planned.settings;
     // What is opened to the steps is the user's, and must not get their requests twice.
@@ -88,85 +112,109 @@ class JudgedRun implements Reviser {
     this.paths = paths;
   }
 
-  isKnown: Reviser["isKnown"] = (check) => !!this.file?.exists && this.liveJudge.isKnown(check);
+  isKnown: Reviser["isKnown"] = (check) => !!this.file?.exists && this.judge.isKnown(check);
 
   revise(observed: ObservedStep): ReturnType<Reviser["revise"]> {
     const index = this.stepCount++;
     const { options } = this.job.run;
     const mayVary = this.looksForSamples && observed.result.status === "failed";
-    const findings = this.file?.exists || mayVary ? this.liveJudge.findings(index, observed) : [];
+    const findings = this.file?.exists || mayVary ? this.judge.findings(index, observed) : [];
     const isOpen = mayVary && findings.some(mayBeExplained);
     if ((isOpen || observed.corrections.length > 0) && !options.operator) this.events.hold();
-    const result = findings.length > 0 ? this.liveJudge.result(observed, findings) : observed.result;
-    return { result, isFinal: !isOpen && !options.accept && !options.review };
+    const result = findings.length > 0 ? this.judge.result(observed, findings) : observed.result;
+    return { result: this.softened(observed, result), isFinal: !isOpen && !options.accept && !options.review };
+  }
+
+  /** What the steps did is kept only where something may ask for it. */
+  private get observes(): boolean {
+    const { run, planned } = this.job;
+    const { accept, review, update, updateFailures, appendOutput } = run.options;
+    const isRewriting = accept || review || update || updateFailures || appendOutput;
+    return !!(this.file?.exists || isRewriting || planned.settings.scratch || planned.plan.examples);
   }
 
   private get evidence(): Evidence {
-    return (this.known ??= new Evidence(this.job, this.file));
+    return (this.madeEvidence ??= new Evidence(this.job, this.file, () => this.onlyWarns));
   }
 
-  private get liveJudge(): Judge {
-    return (this.judge ??= this.evidence.judge(this.paths));
+  /** For the steps as they end. */
+  private get judge(): Judge {
+    return (this.madeJudge ??= this.evidence.judge(this.paths));
+  }
+
+  /** Whether a check that was not asked for only warns. */
+  private get onlyWarns(): boolean {
+    const { accept, review, noRun } = this.job.run.options;
+    return !this.file?.exists && !accept && !review && !noRun && this.judging.newChecks.onlyWarn(this.job.planned);
+  }
+
+  private softened({ step }: ObservedStep, result: StepResult): StepResult {
+    return result.status === "failed" && isInNewLanguage(step) && this.onlyWarns ? asWarning(result) : result;
+  }
+
+  private async check(outcome: DocumentOutcome): Promise<DocumentOutcome> {
+    const { run, planned } = this.job;
+    if (run.options.dryRun || run.stop.signal.aborted || planned.plan.errors.length > 0) return outcome;
+    try {
+      const ran = run.options.noRun ? undefined : outcome.observed;
+      const checks = await this.judging.staticChecks.checksOf(planned, ran);
+      if (checks.length === 0 && !this.madeEvidence) return outcome;
+      return withProblems(outcome, { warnings: this.evidence.addChecks(checks) });
+    } catch (error) {
+      return withProblems(outcome, { errors: [toProblem(error)] });
+    }
   }
 
   private async update(
     outcome: DocumentOutcome,
-    skipped: Parameters<typeof updateDocument>[3] = [],
+    skipped: Block[] = [],
+    chosen?: StaticCheck[],
   ): Promise<DocumentOutcome> {
-    const { report } = outcome;
-    if (skipped.length === 0 && outcome.observed.every(({ corrections }) => corrections.length === 0)) return outcome;
-    const { observed, isWritten, errors, warnings } = await updateDocument(this.job, this.suite, outcome, skipped);
-    return {
-      ...outcome,
-      observed,
-      report: {
-        ...report,
-        errors: [...(report.errors ?? []), ...errors],
-        warnings: [...(report.warnings ?? []), ...warnings],
-        updated: [...(report.updated ?? []), ...(isWritten ? [report.path] : [])],
-      },
-    };
-  }
-
-  /** All steps are judged anew, with all that is known by now. */
-  private reportOf(outcome: DocumentOutcome, duration_ms: number): DocumentReport {
-    const { observed, lateErrors } = outcome;
-    const { status: _status, summary: _summary, steps: first, ...facts } = outcome.report;
-    const { judge, ofSteps = [], late = [] } = this.known?.findings(outcome) ?? {};
-    const steps = observed.map((step, index) => {
-      const result = judge?.result(step, ofSteps[index] ?? []) ?? step.result;
-      const { debug } = first[index] ?? {};
-      return debug ? { ...result, debug } : result;
-    });
-    const isKnown = (problem: Problem) =>
-      lateErrors.some(
-        (one, at) => one.message === problem.message && one.line === problem.line && late[at]?.verdict.is === "known",
-      );
-    const findings = [...ofSteps.flat(), ...late];
-    return documentReport(facts.path, steps, {
-      ...facts,
-      duration_ms,
-      errors: facts.errors?.filter((problem) => !isKnown(problem)),
-      results: facts.results && withoutSamples(facts.results, findings),
-      baseline: this.counts(findings),
-    });
-  }
-
-  private counts(findings: Finding[]): DocumentReport["baseline"] {
-    const { file } = this;
-    const written = new Set(
-      this.job.planned.plan.steps
-        .flatMap(({ actions }) => actions)
-        .filter(({ method }) => method.kind === "write")
-        .map(({ block }) => block),
+    const { update, appendOutput } = this.job.run.options;
+    const bodies = chosen ?? (update || appendOutput ? (this.madeEvidence?.checksToUpdate(outcome) ?? []) : []);
+    const hasCorrections = outcome.observed.some(({ corrections }) => corrections.length > 0);
+    if (skipped.length + bodies.length === 0 && !hasCorrections) return outcome;
+    const changes = { skipped, bodies: bodies.flatMap(({ correction }) => correction ?? []) };
+    const { observed, isWritten, errors, warnings } = await updateDocument(this.job, this.suite, outcome, changes);
+    if (isWritten) this.madeEvidence?.mendChecks(bodies);
+    return withProblems(
+      { ...outcome, observed },
+      { errors, warnings, updated: isWritten ? [outcome.report.path] : [] },
     );
-    const counts = countFindings(findings, ({ block }) => block !== undefined && written.has(block));
-    if (file?.exists || file?.hasAccepted) return counts;
-    return counts.known > 0 ? { ...counts, unguarded: 0 } : undefined;
+  }
+
+  /** All steps are judged anew. */
+  private reportOf(outcome: DocumentOutcome, duration_ms: number): DocumentReport {
+    const { file, judging } = this;
+    const { planned, run } = this.job;
+    const isDryRun = !!run.options.dryRun;
+    judging.newChecks.note(planned.plan.steps, outcome.report.steps);
+    if (!this.observes && !this.madeEvidence && !isDryRun) return outcome.report;
+    const findings = this.madeEvidence?.findings(outcome);
+    const judged = outcome.observed.map(
+      (step, index) => findings?.judge.result(step, findings.ofSteps[index] ?? []) ?? step.result,
+    );
+    const softened = outcome.observed.map((step, index) => this.softened(step, judged[index] ?? step.result));
+    judging.newChecks.hasWarned ||=
+      softened.some((result, index) => result !== judged[index]) ||
+      !!findings?.ofChecks.some(({ verdict }) => verdict.is === "warned");
+    const steps = this.observes ? softened : outcome.report.steps;
+    const hasBaseline = !!(file?.exists || file?.hasAccepted);
+    return outcome.secrets.maskAll(
+      finalReport(planned, outcome, { steps, findings, hasBaseline, isDryRun, duration_ms }),
+    );
   }
 }
 
-function withoutSamples({ checked, unchecked }: NonNullable<DocumentReport["results"]>, findings: Finding[]) {
-  const samples = findings.filter(({ verdict }) => verdict.isSample).length;
-  return { checked: Math.max(checked - samples, 0), unchecked: unchecked + samples };
+function withProblems(
+  outcome: DocumentOutcome,
+  more: Pick<DocumentReport, "errors" | "warnings" | "updated">,
+): DocumentOutcome {
+  const { errors = [], warnings = [], updated = [] } = outcome.report;
+  const lists = {
+    errors: errors.concat(more.errors ?? []),
+    warnings: warnings.concat(more.warnings ?? []),
+    updated: updated.concat(more.updated ?? []),
+  };
+  return { ...outcome, report: { ...outcome.report, ...lists } };
 }

@@ -9,7 +9,7 @@ import { toProblem, type Problem } from "../../model/errors.js";
 import { withoutCorrections } from "../../model/observed/amend.js";
 import type { ObservedStep } from "../../model/observed/observed.js";
 import { checksOf, type Plan } from "../../model/plan.js";
-import { corrected, replaceFile } from "../../rewrite/update.js";
+import { corrected, replaceFile, type BlockChanges } from "../../rewrite/update.js";
 import type { DocumentOutcome } from "../../run/document.js";
 import { Loader, type Planned } from "../load.js";
 import type { Suite } from "../suite.js";
@@ -30,23 +30,25 @@ const REASONS = {
   path: "it names a throw-away folder; write [..] in its place",
   reading: "with it, more of the document than this result would read differently; correct it by hand",
   varies: "another run gave something else; write [..] for what varies, or use --accept",
+  replaced: "its block is written anew from its file; run again",
   unproven: "the document could not run again, to see that it holds",
 };
 
-/** `skipped` are blocks to mark in the same edit. */
+/** `changes` are made in the same edit. */
 export async function updateDocument(
   job: Job,
   suite: Suite,
   first: DocumentOutcome,
-  skipped: Block[] = [],
+  changes: BlockChanges,
 ): Promise<Updated> {
   const { plan, original } = job.planned;
   const { source } = plan.document;
   const update = new Update(job, suite, first);
   try {
+    update.leave(changes.bodies.map(({ block }) => block));
     if (update.corrections.length > 0) await update.prove();
-    const isWritten = update.corrections.length + skipped.length > 0;
-    if (isWritten) replaceFile(original, corrected(source, original, update.corrections, skipped));
+    const isWritten = update.corrections.length + changes.skipped.length + changes.bodies.length > 0;
+    if (isWritten) replaceFile(original, corrected(source, original, update.corrections, changes));
     return { observed: update.observed(), isWritten, errors: [], warnings: update.warnings() };
   } catch (error) {
     return { observed: first.observed, isWritten: false, errors: [inFile(source, toProblem(error))], warnings: [] };
@@ -69,6 +71,13 @@ class Update {
     const all = new Map(first.observed.flatMap(({ corrections }) => corrections.map((one) => [subjectOf(one), one])));
     const inherited = new Secrets().addInherited();
     this.corrections = [...all.values()].map((one) => maskCorrection(maskCorrection(one, first.secrets), inherited));
+  }
+
+  leave(replaced: Block[]): void {
+    this.keep(
+      this.corrections.filter(({ target }) => !replaced.includes(target.block)),
+      REASONS.replaced,
+    );
   }
 
   async prove(): Promise<void> {
