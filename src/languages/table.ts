@@ -8,9 +8,10 @@ import { d } from "./d/d.js";
 import { javascript, typescript } from "./javascript/javascript.js";
 import type { Language } from "./language.js";
 import { python } from "./python/python.js";
+import { rust } from "./rust/rust.js";
 
 /** The first that takes a block for its session has it. */
-export const LANGUAGES: readonly Language[] = [python, javascript, typescript, d];
+export const LANGUAGES: readonly Language[] = [python, javascript, typescript, d, rust];
 
 export function languageNamed(label: string): Language | undefined {
   const lower = label.toLowerCase();

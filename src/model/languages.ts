@@ -9,7 +9,6 @@ const ALIASES = new Map([
   ["plain", "text"],
   ["md", "markdown"],
   ["rb", "ruby"],
-  ["rs", "rust"],
   ["golang", "go"],
 ]);
 

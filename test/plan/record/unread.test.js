@@ -40,7 +40,7 @@ test.each([
   ["perl", 'print "# => 0"; # => 41', 1],
   ["lua", "print(41) --> 1\nprint(41) -- => 41", 1],
   ["clojure", "(+ 1 2) ;; => 3\n(+ 1 2) ;=> 3", 2],
-  ["rust", "a(); // => 1\nb(); // 2 more", 1],
+  ["swift", "a(); // => 1\nb(); // 2 more", 1],
   ["perl", 'print "a # => 0";', 0],
   ["yaml", "a: 1 # => 2", 0],
 ])("the arrows in %s are counted, and warned of where the block runs", (language, code, count) => {
