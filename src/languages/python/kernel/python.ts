@@ -61,7 +61,7 @@ const READS_ARGUMENTS = /\bargv\b|\.parse(?:_args)?\(\s*\)|\btyper\.run\(|@(?:cl
 export const pythonKernel: Kernel<PythonCode> = {
   program: "python3",
   install: ({ machine }) => ({
-    args: ["-u", machine.write("py", `${main}\nstart(${JSON.stringify(MODULES)})\n`)],
+    args: ["-u", machine.write("py", `${main}\nSOURCES = ${JSON.stringify(MODULES)}\nstart(SOURCES)\n`)],
     files: {},
   }),
   async prepare(code, { scripts }, { results, method }) {

@@ -50,8 +50,7 @@ export function fail(error: unknown, status = 1): void {
   const trace = printable(error);
   if (!current) return void late.push(trace);
   process.stderr.write(trace);
-  Object.assign(current.report, { error: describe(error), places: placesOf(error), trace });
-  abort(status);
+  endEarly(current, status, { error: describe(error), places: placesOf(error), trace });
 }
 
 export function hold(obstacle: Obstacle): never {
@@ -63,27 +62,28 @@ export function stayExited(): void {
   if (current?.isExiting) exit(0, {});
 }
 
-/** Unwinds the block. Until that is done, its handlers are passed over and nothing that it prints is shown. */
+/** Unwinds the block with an exception. */
 function exit(status: number, report: Report): never {
-  if (current && !current.isExiting) {
-    Object.assign(current.report, report, { places: placesIn(new Error().stack) });
-    current.isExiting = true;
-    current.timers.forEach(clearTimeout);
-    const mayCapture = !process.hasUncaughtExceptionCaptureCallback();
-    if (mayCapture) process.setUncaughtExceptionCaptureCallback((error) => fail(error));
-    setImmediate(() => {
-      if (mayCapture) process.setUncaughtExceptionCaptureCallback(null);
-      abort(status);
-    });
-  }
+  if (current && !current.isExiting) endEarly(current, status, { ...report, places: placesIn(new Error().stack) });
   // eslint-disable-next-line @typescript-eslint/only-throw-error -- no handler may take it for an error
   throw EXIT;
 }
 
-/** A script's timers would die with it. */
-function abort(status: number): void {
-  current?.timers.forEach(clearTimeout);
-  finish(status);
+/**
+ * A script's timers and callbacks would die with it. Those that are already queued cannot be stopped, so until they
+ * have run, the block's handlers are passed over and nothing that it prints is shown.
+ */
+function endEarly(block: Block, status: number, report: Report): void {
+  Object.assign(block.report, report);
+  block.isExiting = true;
+  block.timers.forEach(clearTimeout);
+  const mayCapture = !process.hasUncaughtExceptionCaptureCallback();
+  if (mayCapture) process.setUncaughtExceptionCaptureCallback((error) => fail(error));
+  setImmediate(() => {
+    if (mayCapture) process.setUncaughtExceptionCaptureCallback(null);
+    block.timers.forEach(clearTimeout);
+    finish(status);
+  });
 }
 
 function finish(status: number): void {

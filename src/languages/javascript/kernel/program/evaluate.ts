@@ -16,7 +16,8 @@ type CompilingModule = Module & { _compile(source: string, file: string, format:
 /** A name that is looked up through a `with` is slow, and hot loops use these. No program replaces them. */
 const STEADY_GLOBALS = ["Math", "Number", "String", "Array", "Object", "undefined", "Infinity"] as const;
 
-export async function evaluate(order: ScriptOrder): Promise<void> {
+/** What a script throws goes to `fail` at once, before the callbacks that it has queued can run. */
+export async function evaluate(order: ScriptOrder, fail: (error: unknown) => void): Promise<void> {
   const { code } = order;
   if (code.isTypeScript) process.setSourceMapsEnabled(true);
   const self = ownPath(order);
@@ -46,14 +47,14 @@ export async function evaluate(order: ScriptOrder): Promise<void> {
   const body = compile(order, Object.keys(constants))(names)(bridgeFor(order, self), constants);
   if (code.isModule) return void (await body.call(undefined));
   // A script is not run from a promise's callback, which would put its own promises before its `process.nextTick`s.
-  await new Promise<void>((resolve, reject) =>
+  await new Promise<void>((resolve) =>
     setImmediate(() => {
       try {
         body.call(module.exports);
-        resolve();
       } catch (error) {
-        reject(error as Error);
+        fail(error);
       }
+      resolve();
     }),
   );
 }

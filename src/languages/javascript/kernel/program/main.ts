@@ -24,10 +24,11 @@ if (typeof start.channel === "string") runAsProgram(parse(readFileSync(start.cha
 else serve(start.channel);
 
 function runAsProgram(order: ScriptOrder): void {
-  evaluate(order).catch((error: unknown) => {
+  const crash = (error: unknown) => {
     process.stderr.write(printable(error));
     process.exit(1);
-  });
+  };
+  evaluate(order, crash).catch(crash);
 }
 
 function serve(channel: Channel): void {
@@ -78,6 +79,6 @@ async function run(order: ScriptOrder, streams: Streams, answer: (status: number
   if (guards) installGuards();
   await shareUnusedImports(code);
   block.report.obstacle = await findLack(order);
-  if (!block.report.obstacle) await evaluate(order);
+  if (!block.report.obstacle) await evaluate(order, fail);
   block.isSettled = true;
 }

@@ -22,7 +22,6 @@ if not getattr(sys.flags, "safe_path", False):
     # In place of the kernel's own folder. The second is a script's, which stays when a block changes the first.
     sys.path[:1] = ["", os.getcwd()]
 
-AT_START = set(sys.modules)
 OF_PROJECT = {"", os.getcwd(), *map(os.path.abspath, os.environ.get("PYTHONPATH", "").split(os.pathsep))}
 STANDARD_PATH = [folder for folder in sys.path if folder not in OF_PROJECT]
 STANDARD_NAMES = {
@@ -30,6 +29,12 @@ STANDARD_NAMES = {
     for folder in STANDARD_PATH
     if folder.startswith(os.path.dirname(os.__file__)) and "-packages" not in folder and os.path.isdir(folder)
     for name in os.listdir(folder)
+}
+# No script could shadow these. A .pth file may have imported some from PYTHONPATH, which are not among them.
+AT_START = {
+    name
+    for name, module in sys.modules.items()
+    if (getattr(module, "__file__", None) or STANDARD_PATH[0]).startswith(tuple(STANDARD_PATH))
 }
 
 # What the kernel has imported. Most of it is in sys.modules too, as some modules must not be loaded twice.

@@ -40,7 +40,7 @@ export async function link(code: ScriptCode): Promise<Linked[]> {
   const { imports, isModule, unusedImports } = code;
   if (isModule) await loadResolver();
   const urls = imports.map(({ specifier }) => (isBuiltin(specifier) ? specifier : locate(specifier, code)));
-  prefersRequire ||= code.isTypeScript && urls.some((url) => url !== undefined && isCommonJsTypeScript(url));
+  prefersRequire ||= urls.some((url) => url !== undefined && isCommonJsTypeScript(url)) && compilesToRequire(code);
   // Node finds all modules before it runs any.
   const missing = imports.filter((_, at) => urls[at] === undefined);
   const linked: Linked[] = [];
@@ -94,8 +94,7 @@ export async function importModule(specifier: string, importer: Importer, attrib
   }
   if (isSource || (isPath(specifier) && needsHooks(path))) useHooks();
   const namespace = await nativeImport(url, attributes);
-  // Outside a package of ES modules, TypeScript's `import` is a `require`, which has all of a module's names.
-  const required = importer.isTypeScript && !isInModulePackage(scriptPath) ? requireFile.cache[path] : undefined;
+  const required = compilesToRequire(importer) ? requireFile.cache[path] : undefined;
   return required ? asNamespace(required.exports) : namespace;
 }
 
@@ -113,6 +112,11 @@ function isCommonJsTypeScript(url: string): boolean {
   if (!canLoadTypeScript || !url.startsWith("file:") || !isTypeScript(url)) return false;
   const path = fileURLToPath(url);
   return path.endsWith(".cts") || (!path.endsWith(".mts") && !isInModulePackage(path));
+}
+
+/** Outside a package of ES modules, TypeScript's `import` is a `require`, which has all of a module's names. */
+function compilesToRequire({ isTypeScript }: Importer): boolean {
+  return isTypeScript && !isInModulePackage(scriptPath);
 }
 
 function isInModulePackage(path: string): boolean {

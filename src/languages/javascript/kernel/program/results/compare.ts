@@ -2,7 +2,7 @@
 // instance. Where state is hidden, as in private fields, it says so and does not take the two for equal.
 
 import { isDeepStrictEqual, types } from "node:util";
-import { gettersOf, hasPrivateFields, isHidden, ownFormOf, printedFormOf } from "./hidden-state.js";
+import { gettersOf, hasPrivateFields, isHidden, isPlatforms, ownFormOf, printedFormOf } from "./hidden-state.js";
 
 export type Likeness = "equal" | "opaque" | "unequal";
 type Fields = Record<string | symbol, unknown>;
@@ -74,17 +74,19 @@ class Comparison {
   }
 
   private instances(actual: Fields, shown: Fields): Likeness {
+    const isPlain = types.isNativeError(shown) || !isHidden(shown);
+    const shownForm = isPlain ? [] : ownFormOf(shown);
+    const form = isPlain ? "equal" : this.of(ownFormOf(actual), shownForm);
+    // The platform's classes give all that they hold as their value, and their fields are no part of it.
+    if (shownForm.length > 0 && isPlatforms(Object.getPrototypeOf(shown) as object)) return form;
+
     const keys = new Set([...fieldsOf(actual), ...fieldsOf(shown)]);
     const fields = all(keys, (key) => (key in actual && key in shown ? this.of(actual[key], shown[key]) : "unequal"));
-    if (fields === "unequal" || types.isNativeError(shown) || !isHidden(shown)) return fields;
-
-    const [form, shownForm] = [ownFormOf(actual), ownFormOf(shown)];
-    const faces = all([ownFormOf, printedFormOf, gettersOf], (face) =>
-      face === ownFormOf ? this.of(form, shownForm) : this.of(face(actual), face(shown)),
-    );
-    if (faces === "unequal") return faces;
-    // What a class gives as its value may leave out some of its private fields.
-    return shownForm.length === 0 || hasPrivateFields(shown) ? "opaque" : all([fields, faces], (one) => one);
+    if (isPlain) return fields;
+    const faces = all([printedFormOf, gettersOf], (face) => this.of(face(actual), face(shown)));
+    // What another class gives as its value may leave out some of its private fields.
+    const rest = shownForm.length === 0 || hasPrivateFields(shown) ? "opaque" : "equal";
+    return all([fields, form, faces, rest] as const, (one) => one);
   }
 }
 

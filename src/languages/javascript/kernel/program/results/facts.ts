@@ -28,6 +28,8 @@ export function factsOf(value: unknown, shown?: Shown): Facts {
   const whole = (spell: () => string | undefined) => (isWhole ? orNothing(spell) : undefined);
   const others =
     Object(value) === value ? [inspect(value, isWhole ? {} : { depth }), whole(() => stringify(value))] : [];
+  // Node labels an object that is part of a circle, and a document need not.
+  if (facts.value.startsWith("<ref *")) others.push(facts.value.replace(/<ref \*\d+> /g, ""));
   const kind = orNothing(() => (value as object).constructor.name);
   return {
     ...facts,

@@ -12,13 +12,11 @@ export function isHidden(value: object): boolean {
   return Object.keys(value).length === 0 || classes.some(isPlatforms) || hasPrivateFields(value);
 }
 
-/** The platform's own classes, such as URL, give all that they hold as their value. */
 export function hasPrivateFields(value: object): boolean {
   return prototypesOf(value).some((prototype) => {
     const kind: unknown = prototype.constructor;
     if (typeof kind !== "function" || isPlatforms(prototype)) return false;
-    const source = Function.prototype.toString.call(kind);
-    return PRIVATE_FIELD.test(source);
+    return PRIVATE_FIELD.test(Function.prototype.toString.call(kind));
   });
 }
 
@@ -57,7 +55,8 @@ function prototypesOf(value: object): object[] {
   return prototype && prototype !== Object.prototype ? [prototype, ...prototypesOf(prototype)] : [];
 }
 
-function isPlatforms(prototype: object): boolean {
+/** Whether it is that of a class such as URL. */
+export function isPlatforms(prototype: object): boolean {
   const kind = Object.hasOwn(prototype, "constructor") ? prototype.constructor : undefined;
   return typeof kind === "function" && (globalThis as Record<string, unknown>)[kind.name] === kind;
 }
