@@ -25,6 +25,8 @@ export interface PlanContext {
   onlyMarked?: boolean;
   /** Set under the rule `examples`. */
   project?: Project;
+  /** The system will refuse what only a guess would hold back. */
+  isConfined?: boolean;
   prepared: Prepared;
   /** Gives the lines of an `include-file`, or throws an InputError. */
   include: (reference: string) => { path: string; lines: Line[] };

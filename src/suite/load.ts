@@ -13,6 +13,7 @@ import { parseDocument, parseFrontMatter } from "../parse/document.js";
 import { refuseBrokenKeys, type MappingKey } from "../plan/actions/keys.js";
 import type { PlanContext, Prepared } from "../plan/context.js";
 import { planDocument } from "../plan/plan.js";
+import { expectsConfinement } from "../run/confinement.js";
 import type { PlannedDocument } from "../run/context.js";
 import type { RunOptions } from "../run/options.js";
 import { findProject } from "./project.js";
@@ -79,7 +80,6 @@ export class Loader {
   }
 
   private plan(target: Target, suite: Suite, prepared: Prepared, reads: string[]): Planned {
-    const { options } = this;
     const { book } = suite;
     const folder = dirname(target.path);
     const original = target.read?.() ?? readSource(target.path);
@@ -90,6 +90,9 @@ export class Loader {
     const configured = this.settingsFor(target, suite, frontMatter.config);
     refuseBrokenKeys(configured, (key, name) => this.placeOf(key, name, head, frontMatter.config));
     const document = parseDocument(source, configured);
+    // Under the rule `examples`, `--no-run` makes the checks that run nothing. Under any other, it is `--build-only`.
+    const options =
+      this.options.noRun && configured.blocks !== "examples" ? { ...this.options, buildOnly: true } : this.options;
     const settings = options.buildOnly ? withoutHooks(configured) : configured;
     const isDisposable = !!(settings.scratch || settings.container || options.sandbox);
     const project =
@@ -105,6 +108,7 @@ export class Loader {
       isChapter: book !== undefined,
       onlyMarked: target.onlyMarked,
       project,
+      isConfined: expectsConfinement(settings, options),
       prepared,
       include: withinSizeLimit(include, document.source),
       isEscaped: (directive) => isEscapedIn(target.path, directive),
