@@ -53,6 +53,15 @@ const ROWS = {
     const [own, node, bats, ...crams] = time(21, mdrun(work), "node -e 0", `bats ${work}`, ...cram(work));
     return [mdrun(work), own, `${toCram(own, crams)}, ${times(own, node)} \`node -e 0\`, ${times(own, bats)} bats`];
   },
+  "1 file, 10 steps, `--confine`"() {
+    const work = echoes(root, 1, 10);
+    const [own, plain] = time(21, mdrun(`--confine ${work}`), mdrun(work));
+    return [
+      mdrun(`--confine ${work}`),
+      own,
+      `${times(own, plain)} unconfined, ${Math.round((own - plain) * 1000)} ms more`,
+    ];
+  },
   "1 file, 1,000 steps": () => besideBash(echoes(root, 1, 1000)),
   "1 file, 1,000 steps with an expansion": () => besideBash(expansions(root, 1000)),
   "100 files of 10 steps, `--jobs 2`"() {

@@ -19,6 +19,9 @@ const CHOSEN_FOLDERS = [process.env.MDRUN_TEST_BASH, process.env.MDRUN_TEST_NODE
   .filter(Boolean)
   .map((program) => dirname(resolve(program)));
 
+/** With MDRUN_TEST_CONFINE, every run is confined. */
+export const IS_CONFINED = !!process.env.MDRUN_TEST_CONFINE;
+
 /** A script for `node --require`, after which mdrun takes this machine for no container. */
 export const NO_CONTAINER =
   'const fs = require("fs"), { existsSync } = fs; fs.existsSync = (path) => !/(docker|container)env$/.test(path) && existsSync(path);';
@@ -68,7 +71,7 @@ export function project(files = {}) {
         line.includes(root),
       ),
     /** `args` is a list, or words parted by spaces. */
-    start: (args, options) => spawn(NODE, [MDRUN, ...words(args)], options),
+    start: (args, options) => spawn(NODE, [MDRUN, ...(IS_CONFINED ? ["--confine"] : []), ...words(args)], options),
     async run(args, options) {
       const { exitCode, stdout, stderr } = await self.start(args, options);
       expect(stderr).not.toMatch(/^\s+at .*:\d+:\d+\)?$/m);

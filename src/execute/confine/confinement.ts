@@ -139,9 +139,8 @@ export class Confinement {
     if (leadsToOpened && !existsSync(target)) return undefined;
     const isTemporary = basename(asked).length === TEMPORARY_LINK.length && basename(asked).startsWith("Cu");
     if (!isTemporary || !isIn(writable, target) || isIn(readOnly, target)) return { kind: "write", target };
-    if (call.startsWith("symlink")) return { kind: "link", target };
-    // A question names one path, and these calls have two.
-    return /^(?:rename|link)/.test(call) ? { kind: "write", target } : undefined;
+    // A question names one path, and `rename` and `link` have two.
+    return /^(?:symlink|rename|link)/.test(call) ? { kind: "link", target } : undefined;
   }
 
   private async ownProcesses(): Promise<number[]> {

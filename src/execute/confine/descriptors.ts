@@ -73,7 +73,8 @@ export class Descriptors {
     } finally {
       this.awaited = undefined;
       this.point("none");
-      if (path.startsWith(this.folder)) fs.rmSync(path, { force: true });
+      // A relay may not have opened its pipe yet.
+      if (path.startsWith(this.folder) && !fs.lstatSync(path).isFIFO()) fs.unlinkSync(path);
     }
   }
 

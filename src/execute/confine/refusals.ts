@@ -8,7 +8,7 @@ import { isIn, type Policy } from "./policy.js";
 export type Refusal =
   | { kind: "write" | "read" | "socket" | "link" | "host"; target: string }
   | { kind: "port"; target: string; port: number }
-  | { kind: "lookup" | "signal" | "datagram"; target?: undefined };
+  | { kind: "lookup" | "signal" | "datagram" | "umask"; target?: undefined };
 
 /** A refusal that a command met. */
 export interface Refused {
@@ -33,6 +33,7 @@ const COMPLAINTS: Partial<Record<Refusal["kind"], RegExp>> = {
   lookup: NOT_RESOLVED,
   signal: /kill.*(?:not permitted|EPERM)|kill[^]*PermissionError: \[Errno 1\]/i,
   datagram: /address family not supported|EAFNOSUPPORT|uv_interface_addresses/i,
+  umask: /permissions .* too open|: bad permissions/i,
 };
 /** What may follow a complaint without being another: a trace, or the words of what ran the program. */
 const TRAILER = /^(?:\s|[\])}]*$|Node\.js v|g?make(?:\[\d+\])?: |npm (?:ERR!|error)|error Command failed|info Visit)/;
@@ -47,7 +48,9 @@ export function findRefused(told: Refusal[], ended: Ended, policy: Policy): Refu
 }
 
 function shownBy({ code, output }: Ended, { sockets }: Policy): Refusal[] {
-  const unreported = (["lookup", "signal", "datagram"] as const).filter((kind) => COMPLAINTS[kind]?.test(output));
+  const unreported = (["lookup", "signal", "datagram", "umask"] as const).filter((kind) =>
+    COMPLAINTS[kind]?.test(output),
+  );
   const paths = new Set(`${code}\n${output}`.match(/(?<![\w.])\/[\w.@-][\w./@-]*/g));
   const closed = [...paths].filter((path) => isSocket(path) && !isIn(sockets, path));
   return [...unreported.map((kind) => ({ kind })), ...closed.map((target) => ({ kind: "socket" as const, target }))];
@@ -105,7 +108,9 @@ function describe(refusal: Refusal, { code, output }: Ended): string {
       return cannot("signal a process that it did not start");
     case "datagram":
       return cannot("use UDP, or list the network's interfaces");
+    case "umask":
+      return cannot("keep a new file private by its umask");
     case "link":
-      return cannot("replace a file with `ln -f`, unless it removes the file first");
+      return cannot("replace a file with `ln -f`, or move one that is named like its temporary links");
   }
 }

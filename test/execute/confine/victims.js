@@ -1,0 +1,43 @@
+// What stands for the user's own in these tests. Each goes when its test ends.
+
+import { once } from "node:events";
+import fs from "node:fs";
+import { createServer } from "node:http";
+import { homedir, release } from "node:os";
+import { join } from "node:path";
+import { onTestFinished } from "vitest";
+import { NO_CONTAINER } from "../../support/project.js";
+
+export const IS_ROOT = process.getuid() === 0;
+
+/** Linux 6.12 is the first that enforces every limit. In CI another system is an error. */
+export function lacksLandlock() {
+  const [major, minor] = release().split(".").map(Number);
+  const lacks = process.platform !== "linux" || major * 100 + minor < 612;
+  if (lacks && process.env.CI) throw new Error("CI lacks Linux 6.12");
+  return lacks;
+}
+
+/** A server on the loopback, or on a socket's path. `got` has the path of each request. */
+export async function server(path) {
+  const got = [];
+  const listener = createServer((request, response) => response.end(`${got.push(request.url) && "mine"}\n`));
+  await once(listener.listen(path ? { path, writableAll: true } : { host: "127.0.0.1", port: 0 }), "listening");
+  onTestFinished(() => listener.close().closeAllConnections());
+  return { got, path, port: listener.address().port };
+}
+
+/** A home with a key in it, and the variables that make it mdrun's. */
+export function home(project) {
+  const path = join(project.root, "home");
+  fs.mkdirSync(join(path, ".ssh"), { recursive: true });
+  fs.writeFileSync(join(path, ".ssh/id"), "made-up-key\n");
+  return { path, env: { HOME: path, PYENV_ROOT: process.env.PYENV_ROOT ?? join(homedir(), ".pyenv") } };
+}
+
+/** The variables under which mdrun has no permission and is in no container. `more` is further code to preload. */
+export function withoutPermission(project, more = "") {
+  const path = join(project.root, "preload.cjs");
+  fs.writeFileSync(path, `${NO_CONTAINER}\n${more}`);
+  return { MDRUN_ALLOW_EXECUTE: "", NODE_OPTIONS: `--require ${path}` };
+}
