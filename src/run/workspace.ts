@@ -229,6 +229,8 @@ export class Workspace {
       own: this.isolation ? [this.isolation.path] : (scratch?.homes ?? []),
       code: codeOf(planned, actions),
     };
+    if (/\bumask [-\w]/.test(places.code) && process.platform === "linux")
+      this.warnings.push({ message: "a confined step's new files ignore its umask; use chmod to keep one private" });
     this.machines.confinement = new Confinement(binary, places, typeof confine === "object" ? confine : {});
   }
 

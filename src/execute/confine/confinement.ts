@@ -1,13 +1,15 @@
 // Confines the processes of one document, and answers the supervisor's questions about them.
 
-import { existsSync } from "node:fs";
+import { existsSync, mkdirSync, writeFileSync } from "node:fs";
 import { constants } from "node:os";
 import { basename, join } from "node:path";
 import { isWithin } from "../../files/folders.js";
+import { shellQuote } from "../../model/text.js";
 import { locate } from "../host/environment.js";
 import { newToken, OWNER_VARIABLE, type Machine, type Owner, type ProcessExit } from "../machine.js";
 import { Descriptors } from "./descriptors.js";
 import { ASKS, policyText, supervise, TEMPORARY_LINK, type Question } from "./landstrip.js";
+import linksScript from "./links.sh?raw";
 import { isThisMachine, Listeners, parseAddress } from "./listeners.js";
 import { NamedPipes } from "./named-pipes.js";
 import { isIn, policyFor, type Openings, type Places, type Policy } from "./policy.js";
@@ -46,12 +48,14 @@ export class Confinement {
 
   private wrap(host: Machine): Machine {
     const { name, scratch, folder, shell, isHost, processes } = host;
+    const commands = ASKS ? writeLinkCommands(scratch) : undefined;
     return {
       ...{ name, scratch, folder, shell, isHost, processes },
-      // UDP is closed. Over TCP, glibc's look-ups become questions like any other connection.
       environment: (extra) => {
         const env = host.environment(extra);
-        return ASKS ? { ...env, RES_OPTIONS: `${env.RES_OPTIONS ?? ""} use-vc`.trim() } : env;
+        // UDP is closed. Over TCP, glibc's look-ups become questions like any other connection.
+        const RES_OPTIONS = `${env.RES_OPTIONS ?? ""} use-vc`.trim();
+        return commands ? { ...env, RES_OPTIONS, PATH: `${commands}:${env.PATH ?? "/usr/bin:/bin"}` } : env;
       },
       write: (extension, content) => host.write(extension, content),
       launch: (...args) => this.launch(host, ...args),
@@ -140,13 +144,24 @@ export class Confinement {
     const isTemporary = basename(asked).length === TEMPORARY_LINK.length && basename(asked).startsWith("Cu");
     if (!isTemporary || !isIn(writable, target) || isIn(readOnly, target)) return { kind: "write", target };
     // A question names one path, and `rename` and `link` have two.
-    return /^(?:symlink|rename|link)/.test(call) ? { kind: "link", target } : undefined;
+    return /^(?:symlink|rename|link)/.test(call) ? { kind: "link" } : undefined;
   }
 
   private async ownProcesses(): Promise<number[]> {
     const lists = await Promise.all([...this.owners].map(([owner, host]) => host.processes.list(owner)));
     return lists.flat().map(({ pid }) => pid);
   }
+}
+
+/** Gives the folder, which is to go first on PATH. */
+function writeLinkCommands(scratch: string): string {
+  const folder = join(scratch, `${newToken()}.links`);
+  mkdirSync(folder, { recursive: true });
+  for (const name of ["ln", "mv"]) {
+    const script = linksScript.replace("@PROGRAM@", () => shellQuote(locate(name)));
+    if (locate(name) !== name) writeFileSync(join(folder, name), script, { mode: 0o755 });
+  }
+  return folder;
 }
 
 /** The supervisor ends with its child's status. A signal of its own means that it was killed. */

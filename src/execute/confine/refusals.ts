@@ -6,9 +6,9 @@ import { basename } from "node:path";
 import { isIn, type Policy } from "./policy.js";
 
 export type Refusal =
-  | { kind: "write" | "read" | "socket" | "link" | "host"; target: string }
+  | { kind: "write" | "read" | "socket" | "host"; target: string }
   | { kind: "port"; target: string; port: number }
-  | { kind: "lookup" | "signal" | "datagram" | "umask"; target?: undefined };
+  | { kind: "lookup" | "signal" | "datagram" | "umask" | "link"; target?: undefined };
 
 /** A refusal that a command met. */
 export interface Refused {
@@ -33,6 +33,7 @@ const COMPLAINTS: Partial<Record<Refusal["kind"], RegExp>> = {
   lookup: NOT_RESOLVED,
   signal: /kill.*(?:not permitted|EPERM)|kill[^]*PermissionError: \[Errno 1\]/i,
   datagram: /address family not supported|EAFNOSUPPORT|uv_interface_addresses/i,
+  link: /a symbolic link .* when confined/,
   umask: /permissions .* too open|: bad permissions/i,
 };
 /** What may follow a complaint without being another: a trace, or the words of what ran the program. */
@@ -48,7 +49,7 @@ export function findRefused(told: Refusal[], ended: Ended, policy: Policy): Refu
 }
 
 function shownBy({ code, output }: Ended, { sockets }: Policy): Refusal[] {
-  const unreported = (["lookup", "signal", "datagram", "umask"] as const).filter((kind) =>
+  const unreported = (["lookup", "signal", "datagram", "umask", "link"] as const).filter((kind) =>
     COMPLAINTS[kind]?.test(output),
   );
   const paths = new Set(`${code}\n${output}`.match(/(?<![\w.])\/[\w.@-][\w./@-]*/g));
@@ -111,6 +112,6 @@ function describe(refusal: Refusal, { code, output }: Ended): string {
     case "umask":
       return cannot("keep a new file private by its umask");
     case "link":
-      return cannot("replace a file with `ln -f`, or move one that is named like its temporary links");
+      return cannot("rename a symbolic link in this way, or a file that is named like the temporary links of `ln -f`");
   }
 }

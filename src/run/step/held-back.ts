@@ -1,10 +1,12 @@
 import { basename } from "node:path";
 import { shownOutput } from "../../model/check.js";
 import { textOf } from "../../model/document.js";
-import type { HeldBack } from "../../model/plan.js";
+import type { HeldBack as Planned } from "../../model/plan.js";
 import { commandsIn, parseShell } from "../../parse/shell/syntax.js";
 import type { Attempt, CommandRun } from "./attempt.js";
 import type { Candidate } from "./check.js";
+
+type HeldBack = Omit<Planned, "kind"> & { kind: Planned["kind"] | "confinement" };
 
 /** How programs say that something is not there. The first group is its name. */
 const MISSING = {
@@ -66,7 +68,7 @@ export class HeldBackNeeds {
     const text = textOf(code);
     const line = code[0]?.line ?? 0;
     if (run.refused?.isCause) {
-      this.heldBack.push({ line, kind: "system", text });
+      this.heldBack.push({ line, kind: "confinement", text });
       return `held back (confinement): ${run.refused.message}`;
     }
     const output = shownOutput(execution).slice(-10_000);
@@ -143,7 +145,7 @@ function partsAskedFor(file: string, code: string): string[] {
 }
 
 function wouldMake({ kind, text }: HeldBack, path: string[]): boolean {
-  if (/(?:^|[\s;&(])(?:cd|pushd)\s/.test(text)) return true;
+  if (kind !== "confinement" && /(?:^|[\s;&(])(?:cd|pushd)\s/.test(text)) return true;
   const words = wordsIn(text);
   if (kind === "install") {
     const scaffolds = words.some((word) => /^(?:create(?:-.+)?|init|degit)$/.test(word));

@@ -26,6 +26,12 @@ describe.skipIf(lacksLandlock())("confined", () => {
         "(sleep 0.3; echo late >pipe) & cat pipe; wait",
         "echo early >pipe & sleep 0.3; cat pipe; wait",
       ],
+      "ln and mv on symbolic links": [
+        "rm -rf links; mkdir links; cd links; echo 1 >old; echo 2 >new; mkdir a b; ln -s old link; ln -s a folder",
+        ...["ln -sf new link", "ln -sfn b folder", "ln -sf ../old folder", "ln -sf ../new b/old", "ln -sf old old"],
+        ...["mv link moved", "mv moved moved", "mv moved folder", "ln -s new link; mv old link", "mv b/old b/moved a"],
+        ...["ln -s /etc/passwd out; mv -f out far", "mv gone far", "mv -T folder current", "mv new newer"],
+      ].map((code) => `${code} 2>/dev/null; echo $?; find . -printf '%p %y %l\\n' | sort; cat ./* 2>/dev/null | cksum`),
       "its own sockets": [
         ...['"$TMPDIR/a"', "a.sock"].map(
           (path) =>
@@ -49,17 +55,20 @@ describe.skipIf(lacksLandlock())("confined", () => {
     expect(p.read("notes")).toBe("mine");
   });
 
-  test("ln -f is refused, as the supervisor would replace what the link leads to", async () => {
-    const p = project({ "a-proof.md": runbook("echo 1 >old; echo 2 >new; ln -s old link; ln -sf new link") });
-    expect((await p.json("--confine a-proof.md")).steps[0].error).toContain("cannot replace a file with `ln -f`");
+  test("what would rename a link's target in its place is refused, and a umask is warned of", async () => {
+    const start = "umask 077; echo 1 >old; echo 2 >new; ln -s old link";
+    const p = project({ "a-proof.md": runbook(start, "/bin/ln -sf new link", "mv -b new link") });
+    const { steps, warnings } = await p.json("--confine a-proof.md");
+    for (const { error } of steps.slice(1)) expect(error).toContain("cannot rename a symbolic link");
+    expect(warnings[0].message).toContain("umask");
     expect([p.read("old"), p.read("new")]).toEqual(["1\n", "2\n"]);
   });
 
   test("a job can still clean up as the document ends", async () => {
-    const job = "(trap 'rm lock; exit' TERM; : >lock; while :; do sleep 0.05; done) &";
+    const job = "(trap 'echo free >lock; exit' TERM; : >lock; while :; do sleep 0.05; done) &";
     const p = project({ "a-proof.md": runbook(`${job}\nuntil [ -e lock ]; do sleep 0.01; done`) });
     await p.expect(0, "--confine a-proof.md");
-    expect(p.has("lock")).toBe(false);
+    expect(p.read("lock")).toBe("free\n");
   });
 
   test("a timeout ends the step alone, and a killed mdrun leaves nothing", async () => {

@@ -1,9 +1,9 @@
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { fence, statuses } from "../../support/markdown.js";
-import { commandsOf, planOf } from "../../support/plan.js";
+import { commandsOf, planOf, warningsOf } from "../../support/plan.js";
 import { project } from "../../support/project.js";
 
-const examples = { blocks: "examples", scratch: true };
+const examples = { blocks: "examples", scratch: true, confine: false };
 /** For each step, the kind that holds it back, or "runs". */
 const kindsOf = (text, options) =>
   planOf(text, { ...examples, ...options }).steps.map(({ skip }) => /^held back \((\w+)\)/.exec(skip)?.[1] ?? "runs");
@@ -166,6 +166,33 @@ test("without a copy, the home folder is the user's", () => {
   expect(
     kindsOf(fence("sh", "echo a > ~/.tearc") + fence("sh", "git config --global a b"), { scratch: false }),
   ).toEqual(["system", "system"]);
+});
+
+test.each([
+  ["tea --url=https://tea.invalid", "runs"],
+  ['URL=x; curl "$URL"', "runs"],
+  ["tea -o /opt/a", "runs"],
+  ["kill $(cat pid)", "runs"],
+  ["curl https://tea.invalid", "publish"],
+  ['rm -rf "$BUILD"/*', "system"],
+  ["git push", "publish"],
+])("when confined, %j is left to the system, or is certain: %s", (command, kind) => {
+  expect(kindsOf(fence("sh", command), { confine: true })).toEqual([
+    process.platform === "linux" ? kind : expect.anything(),
+  ]);
+  expect(kindsOf(fence("sh", command), { confine: false })).not.toEqual(["runs"]);
+});
+
+test("with the network open, a URL is held back again", () => {
+  expect(kindsOf(fence("sh", "tea https://tea.invalid"), { confine: { network: true } })).toEqual(["publish"]);
+});
+
+test("an attribute that lifts a hold by the way is warned of, and one that asks to run is not", () => {
+  const warned = (info, code, options) => warningsOf(fence(info, code), { ...examples, ...options });
+  expect(warned("sh timeout=5s", "git push")).toEqual([expect.stringMatching(/^1: .*timeout.*"git push"/)]);
+  expect(warned("sh timeout=5s exec", "git push")).toEqual([]);
+  expect(warned("sh ready=port:3000", "npm start")).toEqual([]);
+  expect(warned("sh timeout=5s", "git push", { allow: ["publish"] })).toEqual([]);
 });
 
 test("exec or allow lets it run, and allowing one kind allows no other", () => {
