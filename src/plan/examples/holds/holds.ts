@@ -42,7 +42,7 @@ const HARMFUL: HoldKind[] = ["install", "system", "publish"];
 export function holdBack(
   document: Document,
   decisions: Map<Block, Decision>,
-  { project, settings, isConfined }: PlanContext & Pick<Knowledge, "isConfined">,
+  { project, settings, isConfined }: PlanContext,
 ): HeldBack[] {
   const active = [...decisions].filter(([, { state }]) => state === "run" || state === "written");
   const scripts = active.filter(
@@ -126,7 +126,7 @@ export function holdBack(
       if (file) files.set(basename(file.path), textOf(block.code));
       // Default attributes can make any of these run, and lift no hold.
       const isShellCode = isShell(block.language) || isShellLike(block) || ["zsh", ""].includes(block.language);
-      const shell = isShellCode && !file ? read(block.code) : undefined;
+      const shell = isShellCode && !file && !block.session ? read(block.code) : undefined;
       hold = judge({ block, shell, file }, block.span.start);
     }
     if (hold) decisions.set(block, { ...hold, guess: `${decision.guess}, ${hold.guess}` });
