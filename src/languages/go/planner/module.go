@@ -1,0 +1,165 @@
+// What the go command knows of the project, and the calls to it.
+
+package main
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"go/build"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+)
+
+type module struct {
+	GOMOD, GOWORK, GOROOT, GOFLAGS string
+	// folder is where the go command runs.
+	folder   string
+	path     string
+	packages []listed
+}
+
+// listed is a package as `go list` describes it.
+type listed struct {
+	ImportPath, Name, Dir, Export string
+	EmbedFiles                    []string
+	Error                         *struct{ Err string }
+	DepsErrors                    []struct{ Err string }
+}
+
+// findModule reads the module of the current folder. Outside of one, there is still the standard library.
+func findModule(copied, original string) (*module, error) {
+	folder, err := os.Getwd()
+	if err != nil {
+		return nil, err
+	}
+	m := &module{folder: folder}
+	settings, err := m.run("env", "-json", "GOMOD", "GOWORK", "GOROOT", "GOFLAGS")
+	if err == nil {
+		err = json.Unmarshal(settings, m)
+	}
+	if err != nil || m.GOMOD == "" || m.GOMOD == os.DevNull {
+		return m, err
+	}
+	root := filepath.Dir(m.GOMOD)
+	done := make(chan struct{})
+	go func() {
+		defer close(done)
+		m.packages, _ = m.list("-find", "-json=ImportPath,Name,Dir,EmbedFiles", filepath.Join(root, "..."))
+	}()
+	description, err := m.run("mod", "edit", "-json")
+	<-done
+	var file struct {
+		Module  struct{ Path string }
+		Replace []struct{}
+	}
+	if err == nil {
+		err = json.Unmarshal(description, &file)
+	}
+	m.path = file.Module.Path
+	// Sources outside the module are not compared, and -mod=mod would let go write to the original.
+	if original != "" && m.GOWORK == "" && len(file.Replace) == 0 && !strings.Contains(m.GOFLAGS, "-mod=mod") {
+		m.preferOriginal(copied, original)
+	}
+	return m, err
+}
+
+// preferOriginal builds from the project itself while the scratch copy has the same sources. go keys its cache by
+// folder, so it would compile each copy anew; -trimpath prevents that, but costs a second build of the standard library.
+func (m *module) preferOriginal(copied, original string) {
+	inOriginal := func(path string) string {
+		relative, _ := filepath.Rel(copied, path)
+		return filepath.Join(original, relative)
+	}
+	files := []string{m.GOMOD}
+	for _, one := range m.packages {
+		sources := sourcesIn(one.Dir)
+		if len(sources) != len(sourcesIn(inOriginal(one.Dir))) {
+			return
+		}
+		for _, name := range append(sources, one.EmbedFiles...) {
+			files = append(files, filepath.Join(one.Dir, name))
+		}
+	}
+	for _, file := range files {
+		ours, _ := os.ReadFile(file)
+		if theirs, err := os.ReadFile(inOriginal(file)); err != nil || !bytes.Equal(ours, theirs) {
+			return
+		}
+	}
+	if _, err := os.Stat(inOriginal(m.folder)); err == nil {
+		m.folder = inOriginal(m.folder)
+	}
+}
+
+func sourcesIn(folder string) (names []string) {
+	entries, _ := os.ReadDir(folder)
+	for _, entry := range entries {
+		if contains([]string{".go", ".s", ".c", ".cc", ".cpp", ".h", ".syso"}, filepath.Ext(entry.Name())) {
+			names = append(names, entry.Name())
+		}
+	}
+	return names
+}
+
+// owns tells whether the module would have to provide a package. A folder with its own go.mod is another module.
+func (m *module) owns(path string) bool {
+	if m.path == "" || !strings.HasPrefix(path+"/", m.path+"/") {
+		return false
+	}
+	for rest := strings.TrimPrefix(path, m.path); len(rest) > 1; rest = filepath.Dir(rest) {
+		if _, err := os.Stat(filepath.Join(filepath.Dir(m.GOMOD), rest, "go.mod")); err == nil {
+			return false
+		}
+	}
+	return true
+}
+
+// list gives the packages that go could describe, also when it fails for another.
+func (m *module) list(arguments ...string) (packages []listed, err error) {
+	output, err := m.run(append([]string{"list", "-e"}, arguments...)...)
+	for decoder := json.NewDecoder(bytes.NewReader(output)); ; {
+		var one listed
+		if decoder.Decode(&one) != nil {
+			return packages, err
+		}
+		packages = append(packages, one)
+	}
+}
+
+// build compiles the sources as if they lay in the module, where nothing is written.
+func (m *module) build(program string, runtime, blocks string) error {
+	overlay := map[string]string{}
+	// A reader's program has the toolchain's language, however old a version the module supports.
+	language := build.Default.ReleaseTags[len(build.Default.ReleaseTags)-1]
+	arguments := []string{"build", "-o", program, "-overlay", program + ".json", "-gcflags=-lang=" + language, "-ldflags=-s -w"}
+	for _, file := range [][2]string{{"mdrun_runtime.go", runtime}, {"mdrun_blocks.go", blocks}} {
+		name := file[0]
+		overlay[filepath.Join(m.folder, name)] = program + "_" + name
+		arguments = append(arguments, name)
+		// The constraint keeps it out of the folder's own package, and does not hold for a file that is named.
+		if err := os.WriteFile(program+"_"+name, []byte("//go:build ignore\n\n"+file[1]), 0o600); err != nil {
+			return err
+		}
+	}
+	description, _ := json.Marshal(map[string]any{"Replace": overlay})
+	if err := os.WriteFile(program+".json", description, 0o600); err != nil {
+		return err
+	}
+	_, err := m.run(arguments...)
+	return err
+}
+
+func (m *module) run(arguments ...string) ([]byte, error) {
+	command := exec.Command("go", arguments...)
+	command.Dir = m.folder
+	var complaint strings.Builder
+	command.Stderr = &complaint
+	output, err := command.Output()
+	if err != nil && complaint.Len() > 0 {
+		err = errors.New(strings.TrimSpace(complaint.String()))
+	}
+	return output, err
+}

@@ -1,0 +1,67 @@
+import fs from "node:fs";
+import { describe, expect, test } from "vitest";
+import { fence, lineOf, statuses } from "../../support/markdown.js";
+import { lacks } from "../../support/tools.js";
+import { block, goProject, MODULE } from "./support.js";
+
+const STEEP = block("fmt.Println(pot.Steep(1)) // 60");
+const program = (...code) => block("package main", "func main() {", ...code, "}");
+
+describe.skipIf(lacks("go"))("Go in a project", () => {
+  test("a run compiles the module once for all its copies, and leaves the project as it is", async () => {
+    const folder = goProject({ "a.md": STEEP, "docs/b.md": STEEP });
+    const [log, tool] = ["compiled", "tool"].map((name) => `${folder.root}/${name}`);
+    fs.writeFileSync(tool, `#!/bin/sh\necho "$*" >>${log}\nexec "$@"\n`, { mode: 0o755 });
+    await folder.ends(0, "try --jobs 1 --confine=false a.md docs/b.md", { GOFLAGS: `-toolexec=${tool}` });
+    expect(fs.readFileSync(log, "utf8").match(/\/compile .* -p example.test\/go-pot /g)).toHaveLength(1);
+    expect(fs.readdirSync(folder.folder).sort()).toEqual(["a.md", "docs", "go.mod", "kettle", "pot.go"]);
+  });
+
+  test("a program sees what earlier steps did to the copy", async () => {
+    const change = fence("sh", "sed s/60/61/ pot.go >new && mv new pot.go");
+    const folder = goProject({ "README.md": change + program("fmt.Println(pot.Steep(1)) // 61") });
+    expect(await folder.report()).toMatchObject({ status: "passed", results: { checked: 1 } });
+  });
+
+  test("a document has the module of its own folder, and none is needed", async () => {
+    const inner = { "v2/go.mod": "module example.test/go-pot/v2\n", "v2/pot.go": "package pot\nconst Version = 2\n" };
+    const folder = goProject({ ...inner, "v2/README.md": block("fmt.Println(pot.Version) // 2") });
+    expect(statuses(await folder.report("try v2/README.md"))).toBe("passed");
+    folder.write("README.md", block('import "example.test/go-pot/v2"') + block("fmt.Println(1) // 1"));
+    expect(statuses(await folder.report())).toBe("skipped passed");
+    fs.rmSync(folder.path("go.mod"));
+    expect(statuses(await folder.report())).toBe("skipped passed");
+  });
+
+  test("a module that does not compile is red, with the compiler's words", async () => {
+    const broken = MODULE["pot.go"].replace("* 60", "* sixty");
+    const { all } = await goProject({ "pot.go": broken, "README.md": STEEP }).ends(1, "try");
+    expect(all).toMatch(/README.md:2[^]*undefined: sixty/);
+  });
+
+  test("a marked block is red where an example is held back, and sees the preamble", async () => {
+    const text =
+      fence("go exec", "fmt.Println(cups, tea.Steep(1))") + fence("output", "2 60") + fence("go exec", "", "pour()");
+    const preamble = { go: 'import tea "example.test/go-pot"\ncups := 2' };
+    const { steps } = await goProject({ "README.md": text, "mdproof.json": { preamble } }).report("README.md");
+    expect(steps).toMatchObject([
+      { status: "passed" },
+      { status: "failed", error: expect.stringContaining("undefined: pour"), failure: { line: lineOf(text, "pour") } },
+    ]);
+  });
+
+  test("the block that hangs is the one that times out", async () => {
+    const folder = goProject({ "README.md": STEEP });
+    await folder.report();
+    folder.write("README.md", STEEP + block("time.Sleep(time.Hour)") + STEEP);
+    expect(statuses(await folder.report("try --lang go --timeout 10s"))).toBe("passed failed skipped");
+    expect(await folder.processes()).toEqual([]);
+  });
+
+  test("a failure is a warning beside other code, and a missing toolchain is said once", async () => {
+    const folder = goProject({ "README.md": fence("sh", "true") + block("fmt.Println(1) // 2") });
+    expect((await folder.ends(0, "try")).all).toContain("README.md:6");
+    folder.write("README.md", fence("sh", "PATH=/nowhere") + STEEP + program("") + STEEP);
+    expect(statuses(await folder.report())).toBe("passed failed skipped skipped");
+  });
+});
