@@ -5,13 +5,14 @@ import { CouldNotRun } from "../model/errors.js";
 import type { Kernel } from "../model/kernel/kernel.js";
 import { usualLabel } from "../model/languages.js";
 import { d } from "./d/d.js";
+import { go } from "./go/go.js";
 import { javascript, typescript } from "./javascript/javascript.js";
 import type { Language } from "./language.js";
 import { python } from "./python/python.js";
 import { rust } from "./rust/rust.js";
 
 /** The first that takes a block for its session has it. */
-export const LANGUAGES: readonly Language[] = [python, javascript, typescript, d, rust];
+export const LANGUAGES: readonly Language[] = [python, javascript, typescript, d, rust, go];
 
 export function languageNamed(label: string): Language | undefined {
   const lower = label.toLowerCase();

@@ -9,7 +9,6 @@ const ALIASES = new Map([
   ["plain", "text"],
   ["md", "markdown"],
   ["rb", "ruby"],
-  ["golang", "go"],
 ]);
 
 /** Spellings that the released rules do not run unless they are marked. */

@@ -100,6 +100,8 @@ export interface ObservedResult {
   /** The names of the value's type and class. */
   types?: string[];
   printed?: string;
+  /** What was printed is shown line by line, so no other spelling of it fits. */
+  isVerbatim?: boolean;
   /** What was printed around the code, and belongs to no other result. */
   nearby?: string[];
   /** `names` are those of its class and of the classes above. */

@@ -58,6 +58,7 @@ function fits(result: ShownResult, visit: ObservedResult): boolean {
       (isSilent && isSameText(text, printed))
     );
   }
+  if (visit.isVerbatim) return isEqual || [printed, ...(visit.nearby ?? [])].some((one) => isSameText(text, one));
   if ((isEqual && !promised) || (value !== undefined && isSameValue(text, value))) return true;
   if (printed && fitsPrinted(text, printed, visit)) return true;
   // JSON text is shown without the quotes around it, as it has its own.
