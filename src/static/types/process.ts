@@ -1,7 +1,7 @@
 // Starts the compiler's process, and hands out its answers.
 
 import { spawn } from "node:child_process";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { createInterface } from "node:readline";
 import { reasonOf } from "../../model/errors.js";
 import type { Answer, Request } from "./messages.js";
@@ -16,7 +16,7 @@ export class CompilerProcess {
   /** The compiler loads while the documents are still being collected. */
   constructor(compiler: string) {
     // In a group of its own, which ends with the server that TypeScript 7 starts.
-    this.child = spawn(process.execPath, [join(__dirname, "types-child.cjs"), compiler], { detached: true });
+    this.child = spawn(process.execPath, [join(dirname(__filename), "types-child.cjs"), compiler], { detached: true });
     const { stdin, stdout, stderr } = this.child;
     let complaints = "";
     stdin.on("error", () => {});

@@ -39,10 +39,16 @@ export function typedBlocks({ plan, settings }: PlannedDocument): TypedBlock[] {
 
 function asPlanned(block: Block, { steps }: Plan): { code: Line[]; file?: string } {
   const action = steps.find(({ blocks }) => blocks.includes(block))?.actions.find((one) => one.block === block);
-  const file = action?.method.kind === "write" ? action.method.path : undefined;
+  const file = action?.method.kind === "write" ? action.method.path : shownName(block);
   if (block.session) return { code: languageOf(block)?.session?.script(block.session.commands).code ?? [] };
   const isAssembled = block.attributes.tags.some(({ kind }) => kind === "use" || kind === "include-file");
   return { code: (isAssembled && action?.commands[0]?.code) || block.code, file };
+}
+
+/** A file that is not written, as it would replace one of the project's, is still the one that later blocks import. */
+function shownName({ info, code }: Block): string | undefined {
+  const name = String.raw`([\w./-]+\.[cm]?[jt]sx?)`;
+  return (new RegExp(`[="':[]${name}\\b`).exec(info) ?? new RegExp(`^// ${name}$`).exec(code[0]?.text ?? ""))?.[1];
 }
 
 /** The folder of the `typescript` that a file beside the document would import. */

@@ -24,8 +24,8 @@ export interface Unit {
   implied: Set<string>;
   /** The names that it gets from earlier blocks. */
   borrowed: Map<string, Unit>;
-  /** The names that it declares several times. The compiler gives them all the type of the first. */
-  repeated: Set<string>;
+  /** Names that may mean something else here: variables that were given several values, or that hide a global. */
+  ambiguous: Set<string>;
 }
 
 /** What the project's package exports. */
@@ -36,17 +36,20 @@ export interface Exports {
 }
 
 const RELATIVE_IMPORT = /(\b(?:from|import|require)\s*\(?\s*["'])(\.\.?\/[^"'\n]+)/g;
+const LOADS_MODULE = /^(?:require|await import)\([^()]*\)(?:\.\w+)?$/;
 const SHARED = "mdrun$";
 
 export function unitsOf(syntax: Syntax, drafts: Draft[], { own }: Request, exports: Exports | undefined): Unit[] {
   const providers = new Map<string, Unit>();
+  const values = new Map<string, Set<string>>();
   let isImported = false;
   return drafts.map(({ path, block, file, parses }) => {
     const declared = file.statements.flatMap((statement) => declaredBy(syntax, statement));
     const names = new Set(declared.map(({ name }) => name));
-    const variables = declared.filter(({ isImport }) => !isImport).map(({ name }) => name);
-    const repeated = new Set(variables.filter((name, at) => variables.indexOf(name) !== at));
-    const unit: Unit = { path, text: "", start: 0, end: 0, parses, implied: new Set(), borrowed: new Map(), repeated };
+    const variables = declared.filter(({ value }) => value !== undefined).map(({ name }) => name);
+    const repeated = variables.filter((name, at) => variables.indexOf(name) !== at);
+    const ambiguous = new Set(repeated);
+    const unit: Unit = { path, text: "", start: 0, end: 0, parses, implied: new Set(), borrowed: new Map(), ambiguous };
     isImported ||= own !== undefined && [`"`, `'`].some((quote) => block.text.includes(quote + own.name + quote));
 
     const additions = [`export { ${[...names].map((name) => `${name} as ${SHARED}${name}`).join(", ")} };`];
@@ -54,12 +57,17 @@ export function unitsOf(syntax: Syntax, drafts: Draft[], { own }: Request, expor
       const provider = providers.get(name);
       const offer = provider || !own || !exports ? undefined : importOf(name, own.name, exports, isImported);
       if (provider) unit.borrowed.set(name, provider);
+      if (provider && (values.get(name)?.size ?? 0) > (name in globalThis ? 0 : 1)) ambiguous.add(name);
+      // Without a default export, the package's name may as well be that of an instance.
+      if (offer?.startsWith("import *")) ambiguous.add(name);
       if (offer) unit.implied.add(name);
       additions.push(
         provider ? `import { ${SHARED}${name} as ${name} } from ${specifierOf(provider)};` : (offer ?? ""),
       );
     }
     for (const name of names) providers.set(name, unit);
+    for (const { name, value } of declared)
+      if (value) values.set(name, (values.get(name) ?? new Set<string>()).add(value));
     for (const name of repeated) providers.delete(name);
 
     const code = withSavedFiles(block.text, drafts);
@@ -96,7 +104,8 @@ function specifierOf({ path }: { path: string }): string {
   return JSON.stringify(`./${basename(path)}`);
 }
 
-function declaredBy(syntax: Syntax, statement: TS.Statement): { name: string; isImport: boolean }[] {
+/** `value` is the text that a variable is given, unless it only stands for a module. */
+function declaredBy(syntax: Syntax, statement: TS.Statement): { name: string; value?: string }[] {
   const { SyntaxKind } = syntax;
   const boundIn = (root: TS.Node | undefined): string[] => {
     if (!root) return [];
@@ -104,17 +113,19 @@ function declaredBy(syntax: Syntax, statement: TS.Statement): { name: string; is
     const { name, namedBindings, elements = [] } = root as Partial<TS.ImportClause & TS.NamedImports>;
     return [name, namedBindings, ...elements].flatMap(boundIn);
   };
-  const as = (isImport: boolean) => (name: string) => ({ name, isImport });
-  if (syntax.isImportDeclaration(statement)) return boundIn(statement.importClause).map(as(true));
+  const named = (root: TS.Node | undefined, value?: string) => boundIn(root).map((name) => ({ name, value }));
+  if (syntax.isImportDeclaration(statement)) return named(statement.importClause);
   if (syntax.isVariableStatement(statement))
-    return statement.declarationList.declarations.flatMap(({ name, initializer }) =>
-      boundIn(name).map(as(/^(?:require|await import)\([^()]*\)(?:\.\w+)?$/.test(initializer?.getText() ?? ""))),
-    );
+    return statement.declarationList.declarations.flatMap(({ name, initializer }) => {
+      const value = initializer?.getText() ?? "";
+      // Whatever its arguments, one class gives one type.
+      return named(name, LOADS_MODULE.test(value) ? undefined : (/^new [\w$.]+/.exec(value)?.[0] ?? value));
+    });
   // A signature describes a function, and does not replace it.
   if (syntax.isFunctionDeclaration(statement) && !statement.body && !/^declare\b/.test(statement.getText())) return [];
   const { name } = statement as TS.Statement & { name?: TS.Node };
   const isAugmentation = statement.kind === SyntaxKind.ModuleDeclaration && name?.getText() === "global";
-  return isAugmentation ? [] : boundIn(name).map(as(statement.kind !== SyntaxKind.ClassDeclaration));
+  return isAugmentation ? [] : named(name);
 }
 
 function referencesIn(syntax: Syntax, file: TS.SourceFile): Set<string> {
@@ -143,7 +154,7 @@ export function exportsIn({ checker }: Program, probe: TS.SourceFile): Exports |
   const named = namesOf(checker.getExportsOfModule(module));
   const ofDefault = namesOf(checker.getPropertiesOfType(checker.getTypeAtLocation(importClause.name)));
   // What `export =` assigns is the default export.
-  const isAssigned = checker.getAliasedSymbol(checker.getSymbolAtLocation(importClause.name) as TS.Symbol).declarations;
-  if (isAssigned?.length) named.add("default");
+  const { declarations = [] } = checker.getAliasedSymbol(checker.getSymbolAtLocation(importClause.name) as TS.Symbol);
+  if (declarations.some(({ kind }) => kind !== probe.kind)) named.add("default");
   return { named, ofDefault };
 }

@@ -48,7 +48,6 @@ export type Syntax = Pick<
   | "isBinaryExpression"
   | "isBindingElement"
   | "isCallExpression"
-  | "isClassDeclaration"
   | "isExpressionStatement"
   | "isFunctionDeclaration"
   | "isIdentifier"

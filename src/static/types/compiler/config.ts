@@ -25,7 +25,7 @@ const ALWAYS = {
 export function configFor(compiler: Compiler, requests: Request[]): Config {
   const { tsconfig, isStrict } = requests[0] ?? {};
   const { options, fileNames } = tsconfig ? compiler.readConfig(tsconfig) : { options: {}, fileNames: [] };
-  const [major, minor] = compiler.version;
+  const [major] = compiler.version;
   const base = options.baseUrl ?? options.pathsBasePath ?? dirname(tsconfig ?? ".");
   const projectPaths = Object.entries(options.paths ?? {}).map(
     ([name, targets]) => [name, targets.map((target) => resolve(base as string, target))] as const,
@@ -36,16 +36,20 @@ export function configFor(compiler: Compiler, requests: Request[]): Config {
     ...(!(inherits && options.target) && { target: "esnext" }),
     ...(!(inherits && (options.types || major < 6)) && { types: ["node"] }),
     ...ALWAYS,
-    // Before 5.4, `bundler` does not follow require().
-    ...(major > 5 || minor >= 4
-      ? { module: "preserve", moduleResolution: "bundler" }
-      : { module: "nodenext", moduleResolution: "nodenext" }),
+    ...resolutionFor(compiler, requests),
     customConditions: ["node", ...(options.customConditions ?? [])],
     jsxImportSource: options.jsxImportSource,
     paths: Object.fromEntries([...requests.flatMap(({ own }) => (own ? pathsTo(own) : [])), ...projectPaths]),
   };
   const files = inherits ? fileNames.filter((name) => /\.d\.[cm]?ts$/.test(name)) : [];
   return { extends: inherits ? tsconfig : undefined, compilerOptions, files };
+}
+
+/** Before 5.4, `bundler` does not follow require(). Of the other two, one knows no `exports` and one no folders. */
+function resolutionFor({ version: [major, minor] }: Compiler, requests: Request[]) {
+  if (major > 5 || minor >= 4) return { module: "preserve", moduleResolution: "bundler" };
+  const hasExports = requests.some(({ own }) => own && readManifest(own.folder).exports);
+  return { module: hasExports ? "nodenext" : "esnext", moduleResolution: hasExports ? "nodenext" : "node10" };
 }
 
 /** The compiler finds a package from inside it only by its `exports`. */

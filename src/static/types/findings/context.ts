@@ -17,8 +17,8 @@ export interface BlockContext extends DocumentContext {
   unit: Unit;
   /** Those of the block's own code, in the order of the source. */
   nodes: TS.Node[];
-  /** The properties that the document assigns to anywhere. */
-  assigned: Set<string>;
+  /** The properties that the document itself assigns to, or gives its own types. */
+  ownMembers: Set<string>;
 }
 
 export function rowAt({ text }: Unit, position: number): number {

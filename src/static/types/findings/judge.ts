@@ -31,12 +31,15 @@ export function judgeDocument(document: DocumentContext, units: Unit[]): BlockTy
   const trees = units.map((unit) =>
     nodesIn(program.file(unit.path)).filter((node) => node.parent && node.end > unit.start && node.end <= unit.end),
   );
-  const assigned = new Set(trees.flat().flatMap((node) => assignedAt(node, document)));
+  const ownMembers = new Set(trees.flat().flatMap((node) => memberMadeBy(node, document)));
   const pieces = new Set<Unit>();
-  return units.map((unit, at) => judgeBlock({ ...document, origins, unit, nodes: trees[at] ?? [], assigned }, pieces));
+  return units.map((unit, at) =>
+    judgeBlock({ ...document, origins, unit, nodes: trees[at] ?? [], ownMembers }, pieces),
+  );
 }
 
-function assignedAt(node: TS.Node, { syntax }: DocumentContext): string[] {
+function memberMadeBy(node: TS.Node, { syntax }: DocumentContext): string[] {
+  if (node.kind === syntax.SyntaxKind.PropertySignature) return [(node as TS.PropertySignature).name.getText()];
   const isAssignment = syntax.isBinaryExpression(node) && node.operatorToken.kind === syntax.SyntaxKind.EqualsToken;
   return isAssignment && syntax.isPropertyAccessExpression(node.left) ? [node.left.name.text] : [];
 }

@@ -2,6 +2,7 @@
 
 import type TS from "typescript";
 import { ancestorsOf, nodesIn, type TypeFault } from "../compiler/compiler.js";
+import { isReference } from "../scope.js";
 import { calleeOf, isCall, type BlockContext, type Call } from "./context.js";
 import type { Origin } from "./origins.js";
 
@@ -13,19 +14,21 @@ const NO_EXPORT = [1192, 2305, 2459, 2460, 2613, 2614, 2694, 2724];
 const NO_MEMBER = [2339, 2551, 2576];
 const NO_OPTION = [2353, 2561, 2559, 2560];
 const NOT_CALLABLE = [2348, 2349, 2350, 2351];
-const TOO_FEW = [2554, 2555, 2575, 2739, 2740, 2741];
+const WRONG_COUNT = [2554, 2555, 2575];
+const TOO_FEW = [...WRONG_COUNT, 2739, 2740, 2741];
 const WRONG_VALUE = [2322, 2345, 2769, 2820];
 
 /** With such words in a comment, an author shows what must not be done. */
 const SHOWS_ERROR = /(?:\/\/|\/\*).*(?:error|throw|invalid|wrong|\bbad\b|fail|not (?:ok|allowed|work)|[❌✗✘🚫])/iu;
 const SHOWS_RESULT = /\/\/\s*(?:=>|→|->|true\b|false\b|null\b|undefined\b)/;
+const EXPECTS_PRIMITIVE = /type '(?:string|number|boolean)'\.$/;
 const ASSET = /\?|\.(?![cm]?[jt]sx?$)\w+$/;
 
 export function weigh(fault: TypeFault, node: TS.Node, context: BlockContext): Weight {
   const weight = weighByKind(fault, node, context);
   const isImport = NO_EXPORT.includes(fault.chain[0].code) || NO_MODULE.includes(fault.chain[0].code);
   if (weight !== "finding" || isImport) return weight;
-  return SHOWS_ERROR.test(commentsAround(fault, context)) || usesRepeatedName(node, context) ? "doubt" : weight;
+  return SHOWS_ERROR.test(commentsAround(fault, context)) || usesAmbiguousName(node, context) ? "doubt" : weight;
 }
 
 function weighByKind(fault: TypeFault, node: TS.Node, context: BlockContext): Weight {
@@ -41,17 +44,21 @@ function weightOf(origin: Origin, isSure = true): Weight {
   return origin && (origin === "typed" && isSure ? "finding" : "doubt");
 }
 
-function missingModule(node: TS.Node, { syntax, request: { own }, isBuilt }: BlockContext): Weight {
+function missingModule(node: TS.Node, { syntax, request: { own }, isBuilt, unit }: BlockContext): Weight {
   const isOwn = own && syntax.isStringLiteral(node) && `${node.text}/`.startsWith(`${own.name}/`);
   if (!isOwn || ASSET.test(node.text.slice(own.name.length))) return undefined;
+  // In TypeScript, the compiler does not look for what require() names.
+  if (/\.tsx?$/.test(unit.path) && node.parent.getText().startsWith("require(")) return undefined;
   return isBuilt ? "finding" : "doubt";
 }
 
 function missingExport(node: TS.Node, { syntax, program, origins }: BlockContext): Weight {
   if (syntax.isQualifiedName(node.parent)) return weightOf(origins.ofName(node.parent.left));
-  const statement = ancestorsOf(node).at(-1) as Partial<TS.ImportDeclaration>;
-  if (!statement.moduleSpecifier) return weightOf(origins.ofValue(requiredIn(node, syntax)) ?? "untyped");
-  const module = program.checker.getSymbolAtLocation(statement.moduleSpecifier);
+  const above = ancestorsOf(node);
+  const specifier = nodesIn(above.find(syntax.isVariableDeclaration) ?? above.at(-1) ?? node).find(
+    syntax.isStringLiteral,
+  );
+  const module = specifier && program.checker.getSymbolAtLocation(specifier);
   const origin = origins.ofSymbol(module, true);
   // An ES module lists its exports, with or without types.
   const [declaration] = origin === "untyped" ? (module?.declarations ?? []) : [];
@@ -59,12 +66,8 @@ function missingExport(node: TS.Node, { syntax, program, origins }: BlockContext
   return text && /^export\b/m.test(text) && !/\bexport\s*\*/.test(text) ? "finding" : weightOf(origin);
 }
 
-function requiredIn(node: TS.Node, syntax: BlockContext["syntax"]): TS.Node | undefined {
-  return ancestorsOf(node).find(syntax.isVariableDeclaration)?.initializer;
-}
-
 function missingMember(node: TS.Node, context: BlockContext): Weight {
-  const { syntax, program, origins, assigned } = context;
+  const { syntax, program, origins, ownMembers } = context;
   const { checker } = program;
   const { parent } = node;
   const isAccess = syntax.isPropertyAccessExpression(parent);
@@ -77,7 +80,8 @@ function missingMember(node: TS.Node, context: BlockContext): Weight {
   const parts = program.partsOf(type).map((part) => checker.getApparentType(part));
   if (parts.some((part) => checker.getPropertyOfType(part, name))) return undefined;
 
-  const isSure = !assigned.has(name) && !isRequiredDefault(type, context);
+  // A test runner gives a function members such as `mock`.
+  const isSure = !ownMembers.has(name) && !name.startsWith("mock") && !isRequiredDefault(type, context);
   const origin = origins.ofType(type);
   if (origin) return weightOf(origin, isSure);
   const source = isAccess ? parent.expression : (parent.parent.parent as TS.VariableDeclaration).initializer;
@@ -120,20 +124,29 @@ function wrongArgument(fault: TypeFault, node: TS.Node, context: BlockContext): 
   const codes = fault.chain.map(({ code }) => code);
   const isUnknownOption = codes.some((code) => NO_OPTION.includes(code) || NO_MEMBER.includes(code));
 
-  const expected = literal && isUnknownOption ? program.checker.getContextualType(literal) : undefined;
-  const ofOptions = expected && origins.ofType(expected);
-  if (ofOptions && fault.chain[0].code !== 2769) return weightOf(ofOptions);
   const outer = call && isCall(syntax, call) ? callAbout(fault, call, context) : undefined;
-  if (!outer) return undefined;
+  // As in `const options: Options = { … }`.
+  const expected = !outer && literal && isUnknownOption ? program.checker.getContextualType(literal) : undefined;
+  if (!outer) return expected && weightOf(origins.ofType(expected));
   const callee = calleeOf(syntax, outer);
   const origin = origins.ofName(callee) ?? origins.ofType(program.checker.getTypeAtLocation(callee));
-  const isWritten = isLiteralAt(node, context);
-  return weightOf(origin, isUnknownOption || isSurelyWrong(fault, outer, isWritten, context));
+  if (isInferred(fault, node, outer, context)) return weightOf(origin, false);
+  return weightOf(origin, isUnknownOption || isSurelyWrong(fault, outer, isLiteralAt(node, context), context));
+}
+
+/** What a generic function expects comes from the example's other values, which are often narrower than is meant. */
+function isInferred({ chain }: TypeFault, node: TS.Node, call: Call, { program, ownMembers }: BlockContext): boolean {
+  const declaration = program.checker.getResolvedSignature(call)?.declaration;
+  const { typeParameters } = ((declaration && program.nodeOf(declaration)) ?? {}) as Partial<TS.SignatureDeclaration>;
+  if (!typeParameters?.length || WRONG_COUNT.includes(chain[0].code)) return false;
+  if (chain.some(({ code }) => NO_OPTION.includes(code) || NO_MEMBER.includes(code)))
+    return ownMembers.has(node.getText());
+  return !EXPECTS_PRIMITIVE.test(chain.at(-1)?.text ?? "");
 }
 
 /** An argument that is a call is blamed whole, and then the fault is that of the call around it. */
 function callAbout({ start, end, chain }: TypeFault, call: Call, { syntax }: BlockContext): Call | undefined {
-  const isArgument = call.getStart() === start && call.end === end && !TOO_FEW.slice(0, 3).includes(chain[0].code);
+  const isArgument = call.getStart() === start && call.end === end && !WRONG_COUNT.includes(chain[0].code);
   if (!isArgument) return call;
   return isCall(syntax, call.parent) ? call.parent : undefined;
 }
@@ -153,12 +166,11 @@ function isSurelyWrong(fault: TypeFault, call: Call, isWritten: boolean, context
   if (chain.some(({ code }) => TOO_FEW.includes(code)) && /\/\/|\/\*/.test(text)) return false;
   // A shown result says that the author knows what this call does, and a run checks that.
   if (SHOWS_RESULT.test(commentsAround({ ...fault, end: call.end }, context))) return false;
-  if (TOO_FEW.slice(0, 3).includes(chain[0].code)) return true;
+  if (WRONG_COUNT.includes(chain[0].code)) return true;
   const [, given = ""] = /^(?:Argument of type|Type) '(.*?)'(?: is|$)/.exec(chain.at(-1)?.text ?? "") ?? [];
   if (/\b(?:undefined|null|unknown)\b/.test(given)) return false;
   // In a variable, "fast" becomes a string and a pair a list, which then no longer fit. Nor does a callback's guess.
-  const isDirect =
-    chain.length === 1 && chain[0].code === 2345 && /type '(?:string|number|boolean)'\.$/.test(chain[0].text);
+  const isDirect = chain.length === 1 && chain[0].code === 2345 && EXPECTS_PRIMITIVE.test(chain[0].text);
   return isWritten || isDirect;
 }
 
@@ -166,18 +178,17 @@ function hasUnknownName(root: TS.Node, { syntax, origins }: BlockContext): boole
   return nodesIn(root).some((node) => syntax.isIdentifier(node) && !origins.symbolAt(node)?.declarations?.length);
 }
 
-function usesRepeatedName(node: TS.Node, { syntax, unit }: BlockContext): boolean {
-  const statement = unit.repeated.size > 0 ? ancestorsOf(node).at(-1) : undefined;
-  const isUse = (one: TS.Node) => !(syntax.isVariableDeclaration(one.parent) && one.parent.name === one);
-  return (
-    !!statement &&
-    nodesIn(statement).some((one) => syntax.isIdentifier(one) && unit.repeated.has(one.text) && isUse(one))
-  );
+/** Documents use names such as `result` for one thing after another, and the compiler knows only one of them. */
+function usesAmbiguousName(node: TS.Node, { syntax, unit: { ambiguous } }: BlockContext): boolean {
+  const isStatement = (one: TS.Node) => syntax.isExpressionStatement(one) || syntax.isVariableStatement(one);
+  const statement = ambiguous.size > 0 ? (ancestorsOf(node).find(isStatement) ?? node.parent) : undefined;
+  return !!statement && nodesIn(statement).some((one) => isReference(syntax, one) && ambiguous.has(one.text));
 }
 
-/** The lines of the fault, with a line of comment above and below. */
+/** The rest of the fault's last line, and the comments right above and below it. */
 function commentsAround({ start, end }: Pick<TypeFault, "start" | "end">, { unit: { text } }: BlockContext): string {
-  const [before, after] = [text.slice(0, start).split("\n"), text.slice(end).split("\n")];
-  const comments = [before.at(-2), after[1]].filter((line) => /^\s*\/\//.test(line ?? ""));
-  return [after[0], ...comments].join("\n");
+  const [before, [rest, next = ""]] = [text.slice(0, start).split("\n").slice(0, -1), text.slice(end).split("\n")];
+  const isComment = (line: string) => /^\s*\/\//.test(line);
+  const above = before.slice(before.findLastIndex((line) => !isComment(line)) + 1);
+  return [rest, ...above, isComment(next) ? next : ""].join("\n");
 }
