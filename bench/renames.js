@@ -26,12 +26,13 @@ function measure(name, folder, isVerbose) {
   const run = (...args) => {
     const command = [MDRUN, "try", "--confine", "--timeout", "5s", ...args, file];
     const { status, stdout, stderr } = spawnSync(process.execPath, command, { cwd: folder, encoding: "utf8" });
-    return { isRed: status === 1, output: stdout + stderr };
+    return { isRed: status === 1, stdout, output: stdout + stderr };
   };
-  const findings = [...run("--no-run").output.matchAll(/\.md:(\d+).*\(TS\d+\)/gi)].map(([, line]) => Number(line));
+  const { checks = [] } = JSON.parse(run("--report", "json").stdout);
+  const findings = checks.filter(({ status }) => status !== "passed").map(({ line }) => line);
   const falseFindings = findings.filter((line) => !REAL_FAULTS[name]?.[line]);
-  const accepted = run("--accept");
-  if (accepted.isRed) throw new Error(`${name} has no baseline:\n${accepted.output}`);
+  const unchanged = [run("--accept"), run("--no-run")].find(({ isRed }) => isRed);
+  if (unchanged) console.warn(`${name} is red with no rename:\n${unchanged.output}`);
 
   const files = codeFilesOf(folder);
   const used = usedNames(fs.readFileSync(join(folder, file), "utf8"), files);
@@ -39,7 +40,7 @@ function measure(name, folder, isVerbose) {
     spread(all).map((word) => {
       const undo = rename(word, files);
       // Red for another reason, such as a step that is slow this time, does not count.
-      const catches = ({ isRed, output }) => isRed && output.includes(word);
+      const catches = ({ isRed, output }) => !unchanged && isRed && output.includes(word);
       const isStatic = catches(run("--no-run"));
       const isCaught = isStatic || catches(run());
       undo();
