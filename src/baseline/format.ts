@@ -78,7 +78,7 @@ export function formatBaseline(baseline: Baseline): string {
 }
 
 function checkVersion(text: string, line: number, path: string): void {
-  const version = Number(/^mdrun baseline (\d+)$/.exec(text)?.[1]);
+  const version = Number(/^mdrun\s+baseline\s+(\d+)$/.exec(text)?.[1]);
   if (version === VERSION) return;
   const message =
     version > VERSION

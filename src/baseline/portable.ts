@@ -53,6 +53,7 @@ export class Portable {
     return this.mask(stripTerminalCodes(text), SECRET)
       .replace(/\S+/gu, (word) => (word.split(/\udc00/u).length > 1 ? WORD : word))
       .replace(STACK_FRAME, "")
+      .replace(/(?<=node:[\w/]+):\d+:\d+/g, "")
       .replace(this.document, "<document>")
       .replace(this.paths, (path) => this.names.get(path) ?? path)
       .replace(/\s*\n\s*/g, "\n")

@@ -30,9 +30,9 @@ function statusOf(steps: StepResult[], checks: CheckResult[] = [], hasErrors: bo
   return steps.some(works) || checks.some(showsCode) ? "passed" : "skipped";
 }
 
-/** A step with a known difference may confirm other results. */
+/** A step with a difference may confirm other results. */
 function works({ status, known, assertions = [] }: StepResult): boolean {
-  return status === "passed" || (known === true && assertions.some(({ matched }) => matched));
+  return status === "passed" || ((known === true || status === "failed") && assertions.some(({ matched }) => matched));
 }
 
 /** A link that leads somewhere says nothing of a document's code. */

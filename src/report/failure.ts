@@ -33,7 +33,13 @@ export function formatFailure(path: string, result: StepResult, colors: Colors, 
   // A diff has shown the output already.
   const isDiffed = isOnlyAssertions && assertions.every(({ detail }) => detail?.includes("\n"));
   lines.push(...formatOutput(isDiffed ? { stderr: result.stderr } : result, colors));
-  if (!result.stdout && !result.stderr && result.step.executor !== "manual" && !error?.includes("now it is not run"))
+  if (
+    !result.stdout &&
+    !result.stderr &&
+    result.step.executor !== "manual" &&
+    !(isDiffed && assertions.every(({ type }) => type === "result")) &&
+    !error?.includes("now it is not run")
+  )
     lines.push(dim("  It printed nothing."));
   if (failure) lines.push(`  ${dim("Rerun:")} ${oneLine(failure.rerun)}`);
   return lines.join("\n");

@@ -98,3 +98,9 @@ test.each([
     "a-proof.md": runbook("true"),
   }).expect(status, args);
 });
+
+test("a folder of folders names -r, and a mistyped command the right one", async () => {
+  const p = project({ "docs/guide/first.md": DOC });
+  expect((await p.expect(1, "try docs")).stdout).toContain("add -r for the folders in docs");
+  expect((await p.expect(1, "tyr")).stderr).toContain("did you mean `mdrun try`?");
+});

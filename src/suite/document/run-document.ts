@@ -91,14 +91,13 @@ class JudgedRun implements Reviser {
     outcome = await this.check(outcome);
 
     const reviewed = reviewer && (await review(this.evidence, outcome, reviewer, file !== undefined));
+    // A review that is interrupted changes nothing.
+    if (reviewed && run.stop.signal.aborted) return this.end(outcome, start);
     outcome = await this.update(reviewed?.outcome ?? outcome, reviewed?.skipped, reviewed?.bodies);
     const choose = accept ? () => "accept" as const : reviewed?.choose;
     if (choose && file) await acceptDocument(job, this.evidence, outcome, choose, file, this.judging.baselines);
     else if (this.looksForSamples && ranItsCourse(outcome)) await this.madeEvidence?.findSamples(outcome);
-
-    const report = this.reportOf(outcome, Math.round(clock() - start));
-    events.release(report.steps);
-    return { ...outcome, report };
+    return this.end(outcome, start);
   }
 
   start(paths: PathNames, confined: DocumentReport["confined"]): void {
@@ -181,6 +180,12 @@ class JudgedRun implements Reviser {
       { ...outcome, observed },
       { errors, warnings, updated: isWritten ? [outcome.report.path] : [] },
     );
+  }
+
+  private end(outcome: DocumentOutcome, start: number): DocumentOutcome {
+    const report = this.reportOf(outcome, Math.round(clock() - start));
+    this.events.release(report.steps);
+    return { ...outcome, report };
   }
 
   /** All steps are judged anew. */
