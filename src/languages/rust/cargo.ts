@@ -1,11 +1,9 @@
 // Has cargo build the project's crate, and tell what it would hand to rustdoc for the crate's own examples.
 
-import { createHash } from "node:crypto";
-import { existsSync, utimesSync } from "node:fs";
-import { homedir } from "node:os";
-import { dirname, join, relative, resolve } from "node:path";
+import { dirname, join, relative } from "node:path";
 import { shellQuote } from "../../model/text.js";
 import type { BuildOutcome, BuildPlace } from "../build.js";
+import { chooseHome, chooseTarget } from "./cache.js";
 import { ask, attempt, command, writeText } from "./tools.js";
 
 export interface Project {
@@ -45,7 +43,6 @@ const VARIABLES = "CARGO_(PKG|MANIFEST|CRATE)_[A-Z_]+|OUT_DIR|LD_LIBRARY_PATH|DY
 const RECORDER = `#!/bin/sh
 for name in $(env | cut -d= -f1 | grep -xE '${VARIABLES}'); do set -- "$@" --env "$name=$(printenv "$name")"; done
 printf '%s\\0' ${CALL} "$@"`;
-const UNUSED_DAYS = 30;
 
 export async function buildProject(place: BuildPlace): Promise<Project> {
   const none: Project = { own: [], externs: new Map(), flags: [], variables: [] };
@@ -87,12 +84,8 @@ const FIND_MANIFEST = `folder=$(pwd -P)
 while [ -n "$folder" ] && [ ! -f "$folder/Cargo.toml" ]; do folder=\${folder%/*}; done
 printf %s "$folder"`;
 
-/** A copy's fresh home has none of the crates that cargo has downloaded. */
 function cargo(place: BuildPlace, script: string, failure: string): Promise<BuildOutcome> {
-  const home = resolve(process.env.CARGO_HOME ?? join(homedir(), ".cargo"));
-  const lead =
-    place.isCopy && existsSync(home) ? `[ -n "\${CARGO_HOME-}" ] || export CARGO_HOME=${shellQuote(home)}` : "";
-  return attempt(place, `${lead}\n${script}`, failure);
+  return attempt(place, `${chooseHome(place)}\n${script}`, failure);
 }
 
 /** The package in the folder, or else the workspace's. */
@@ -103,28 +96,6 @@ function packagesAt(folder: string, { packages, workspace_default_members: usual
 
 function libraryOf({ targets }: Package): string | undefined {
   return targets.find(({ kind }) => kind.some((one) => LIBRARY_KINDS.includes(one)))?.name.replaceAll("-", "_");
-}
-
-/**
- * Sets CARGO_TARGET_DIR to the folder that all copies of the project share. cargo tells fresh from stale by files'
- * times, so it would take what was built from a changed copy for the project's own. Such a copy gets its own folder.
- */
-function chooseTarget(place: BuildPlace, root: string): string {
-  const { cache, scratch, document, documentFolder, isCopy } = place;
-  const own = shellQuote(`${scratch}/cargo-target`);
-  if (cache === undefined) return `export CARGO_TARGET_DIR=${own}`;
-  const realRoot = isCopy ? resolve(dirname(document), relative(documentFolder, root)) : root;
-  const shared = shellQuote(join(cache, createHash("sha256").update(realRoot).digest("hex").slice(0, 16)));
-  const usual = `export CARGO_TARGET_DIR=${shared}; mkdir -p ${shared} && touch ${shared} || CARGO_TARGET_DIR=${own}
-    find ${shellQuote(cache)} -mindepth 1 -maxdepth 1 -mtime +${UNUSED_DAYS} -exec rm -rf {} +`;
-  if (!isCopy) return usual;
-  const start = writeText(place, "time", "");
-  utimesSync(start, new Date(), new Date(performance.timeOrigin));
-  const others = "-name .git -o -name target -o -name node_modules -o -name Cargo.lock";
-  return `${usual}
-    if [ -n "$(find ${shellQuote(root)} \\( ${others} \\) -prune -o -type f -newer ${shellQuote(start)} -print | head -n 1)" ]; then
-      [ -d ${own} ] || cp -pR ${shared} ${own}; CARGO_TARGET_DIR=${own}
-    fi`;
 }
 
 /** A lock file that is new in each copy would have a build script run again. */

@@ -2,8 +2,9 @@
 
 import { describe, expect, test } from "vitest";
 import { fence } from "../../support/markdown.js";
+import { project } from "../../support/project.js";
 import { lacks } from "../../support/tools.js";
-import { CRATE, LIBRARY, manifest, rustProject, TOOLS } from "./crate.js";
+import { CRATE, LIBRARY, manifest, TOOLS } from "./crate.js";
 
 const BLOCKS = [
   ["rust", "assert_eq!(tea_pot::steep(2), 120);"],
@@ -52,7 +53,7 @@ describe.skipIf(lacks(...TOOLS))("beside rustdoc", () => {
     ["as written", text, 15],
     ["falsified", falsify(text), 6],
   ])("a README %s gets the same verdicts", { timeout: 200_000 }, async (_, readme, passes) => {
-    const p = rustProject({ ...CRATE, "README.md": readme });
+    const p = project({ ...CRATE, "README.md": readme });
     const own = verdictsOf(await p.json("--lang rust README.md"));
     const rustdoc = "rustdoc --test README.md --edition 2021 --extern tea_pot=target/debug/libtea_pot.rlib";
     const { stdout } = await p.spawn("sh", ["-c", `cargo build --offline -q && CARGO_PKG_VERSION=0.3.0 ${rustdoc}`]);
@@ -61,7 +62,7 @@ describe.skipIf(lacks(...TOOLS))("beside rustdoc", () => {
   });
 
   test("a crate of 2015 is imported without a word, as under cargo test", async () => {
-    const p = rustProject({
+    const p = project({
       "Cargo.toml": manifest("tea-pot", "", "2015"),
       "src/lib.rs": `#![doc = include_str!("../README.md")]\n${LIBRARY}`,
       "README.md": fence("rust", "use tea_pot::steep;", "let async = steep(1);"),
@@ -87,7 +88,7 @@ describe.skipIf(lacks(...TOOLS, "mdbook"))("beside mdBook", () => {
     ["falsified, in another edition", '[rust]\nedition = "2021"\n', falsify, "playground"],
   ])("a book %s gets the same verdicts", { timeout: 200_000 }, async (_, settings, change, passing) => {
     const names = Object.keys(chapters);
-    const p = rustProject({
+    const p = project({
       "book.toml": settings,
       "src/SUMMARY.md": names.map((name) => `- [${name}](${name}.md)\n`).join(""),
       "src/listing.rs": change(listing),

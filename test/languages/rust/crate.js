@@ -1,6 +1,5 @@
 import { homedir } from "node:os";
 import { join } from "node:path";
-import { project } from "../../support/project.js";
 
 export const TOOLS = ["cargo", "rustc", "rustdoc"];
 
@@ -17,10 +16,3 @@ export function manifest(name = "tea-pot", rest = "", edition = "2021") {
 }
 
 export const CRATE = { "Cargo.toml": manifest(), "src/lib.rs": LIBRARY };
-
-/** A project whose runs keep their cache in its own folder. */
-export function rustProject(files) {
-  const p = project(files);
-  const env = { XDG_CACHE_HOME: join(p.root, "cache") };
-  return { ...p, env, json: (args, more) => p.json(args, { env: { ...env, ...more } }) };
-}

@@ -1,7 +1,8 @@
 import { describe, expect, test } from "vitest";
 import { fence, lineOf, statuses } from "../../support/markdown.js";
+import { project } from "../../support/project.js";
 import { lacks } from "../../support/tools.js";
-import { CRATE, LIBRARY, manifest, rustProject, TOOLS } from "./crate.js";
+import { CRATE, LIBRARY, manifest, RUSTUP, TOOLS } from "./crate.js";
 
 const rust = (...code) => fence("rust", ...code);
 const TRY = "try --lang rust README.md";
@@ -25,7 +26,7 @@ describe.skipIf(lacks(...TOOLS))("Rust", { timeout: 120_000 }, () => {
       rust("let n = 1;", "assert_eq!(n, true); // c"),
       rust('let text = include_str!("Cargo.toml");', "assert!(text.is_empty()); // d"),
     ].join("");
-    const report = await rustProject({ ...CRATE, "README.md": text }).json(TRY);
+    const report = await project({ ...CRATE, "README.md": text }).json(TRY);
     expect(outcomes(report)).toEqual([..."abcd"].map((mark) => lineOf(text, `// ${mark}`)));
     expect(report.steps[0].stderr).toContain(`README.md:${lineOf(text, "// a")}:`);
     expect(report.steps[1].stderr).toMatch(/spilt/);
@@ -34,7 +35,7 @@ describe.skipIf(lacks(...TOOLS))("Rust", { timeout: 120_000 }, () => {
 
   test("output is checked, but not of a block that is only compiled", async () => {
     const prints = (info, shown) => fence(info, 'println!("{}", 1 + 1);') + fence("text", shown);
-    const report = await rustProject({
+    const report = await project({
       "README.md": prints("rust", "2") + prints("rust", "3") + prints("rust,no_run", "2"),
     }).json(TRY);
     expect(statuses(report)).toBe("passed failed passed");
@@ -60,14 +61,14 @@ describe.skipIf(lacks(...TOOLS))("Rust", { timeout: 120_000 }, () => {
     ];
     const text =
       [...Object.values(fragments), ...lost].map((code) => rust(code)).join("") + fence("rust exec", "kettle.pour();");
-    expect(outcomes(await rustProject({ ...CRATE, "README.md": text }).json(TRY))).toEqual([
+    expect(outcomes(await project({ ...CRATE, "README.md": text }).json(TRY))).toEqual([
       ...Object.keys(fragments).map((word) => expect.stringMatching(`fragment.*${word}`)),
       ...[...lost, "kettle.pour();"].map((code) => lineOf(text, code)),
     ]);
   });
 
   test("a function that a glob of the crate no longer brings is red", async () => {
-    const p = rustProject({
+    const p = project({
       ...CRATE,
       "README.md": rust("use tea_pot::*;", "brew(1);") + rust("use std::io::*;", "brew(1);"),
     });
@@ -77,13 +78,13 @@ describe.skipIf(lacks(...TOOLS))("Rust", { timeout: 120_000 }, () => {
   test("a crate that does not build fails the blocks that need it", async () => {
     const text =
       rust("tea_pot::steep(1);") + fence("rust,compile_fail", "tea_pot::steep(true);") + rust("assert!(true);");
-    const report = await rustProject({ ...CRATE, "src/lib.rs": "pub fn steep(", "README.md": text }).json(TRY);
+    const report = await project({ ...CRATE, "src/lib.rs": "pub fn steep(", "README.md": text }).json(TRY);
     expect(statuses(report)).toBe("failed failed passed");
     expect(report.steps[0].stderr).toContain("src/lib.rs:1");
   });
 
   test("a workspace's libraries and their dependencies for tests are there, under their own names", async () => {
-    const p = rustProject({
+    const p = project({
       "Cargo.toml": '[workspace]\nmembers = ["pot", "tray"]\nexclude = ["cup"]\n',
       "pot/Cargo.toml": manifest("tea-pot", '[dev-dependencies]\nmug = { package = "cup", path = "../cup" }'),
       "tray/Cargo.toml": manifest("tea-tray", '[lib]\nname = "tray"\ndoctest = false'),
@@ -95,7 +96,7 @@ describe.skipIf(lacks(...TOOLS))("Rust", { timeout: 120_000 }, () => {
   });
 
   test("a dependency for tests that is not on the machine holds back only the blocks that use it", async () => {
-    const p = rustProject({
+    const p = project({
       ...CRATE,
       "Cargo.toml": manifest("tea-pot", '[dev-dependencies]\nmdrun-no-such-crate = "1"'),
       "README.md": rust("tea_pot::steep(1);") + rust("use mdrun_no_such_crate::Cup;"),
@@ -103,10 +104,34 @@ describe.skipIf(lacks(...TOOLS))("Rust", { timeout: 120_000 }, () => {
     expect(outcomes(await p.json(TRY))).toEqual(["passed", expect.stringContaining("cargo fetch")]);
   });
 
+  test("confined, a crate gets what cargo has downloaded, and a failure is not laid to a refusal", async () => {
+    const p = project({ "../cup/Cargo.toml": manifest("cup"), "../cup/src/lib.rs": LIBRARY, ...CRATE });
+    p.write("Cargo.toml", manifest("tea-pot", `[dependencies]\ncup = { git = "file://${p.root}/cup" }`));
+    p.write("README.md", rust("assert_eq!(cup::steep(1), 61);") + rust("assert_eq!(cup::steep(1), 60);"));
+    const env = { HOME: `${p.root}/home`, CARGO_HOME: `${p.root}/home/.cargo`, ...RUSTUP };
+    const commit = "git init -q && git add . && git -c user.name=t -c user.email=t@example.invalid commit -qm x";
+    const fetched = await p.spawn("sh", ["-c", `(cd ../cup && ${commit}) && cargo fetch && rm -rf ../cup`], { env });
+    expect(fetched.exitCode, fetched.stderr).toBe(0);
+    const { steps } = await p.json(`${TRY} --confine`, { env });
+    expect(steps.map(({ status, error }) => error ?? status)).toEqual(["the command ended with status 101", "passed"]);
+  });
+
+  test("blocks of the 2024 edition are one program, unless that would change a verdict", async () => {
+    const binary = 'eprintln!("{:?}", std::env::current_exe().unwrap().file_name());';
+    const text = rust(binary) + rust(binary, "", "tea_pot::spill();") + fence("rust,standalone_crate", binary);
+    const p = project({ ...CRATE, "Cargo.toml": manifest("tea-pot", "", "2024"), "README.md": text });
+    const report = await p.json(TRY);
+    expect(outcomes(report)).toEqual(["passed", lineOf(text, "spill"), "passed"]);
+    const [first, second, third] = report.steps.map(({ stderr }) => stderr.split("\n")[0]);
+    expect([second === first, third === first]).toEqual([true, false]);
+    p.write("README.md", rust("#![no_std]", "fn main() { let v = Vec::<u8>::new(); }") + rust("assert!(true);"));
+    expect(statuses(await p.json("--lang rust README.md"))).toBe("failed passed");
+  });
+
   test("the crate is built once for all documents and runs, and never in the project", async () => {
     const stamp = 'fn main() { println!("cargo:rustc-env=BUILT={:?}", std::time::SystemTime::now()); }';
     const text = rust('println!("{}", tea_pot::BUILT);');
-    const p = rustProject({
+    const p = project({
       ...CRATE,
       "build.rs": stamp,
       "src/lib.rs": 'pub const BUILT: &str = env!("BUILT");',
@@ -123,13 +148,13 @@ describe.skipIf(lacks(...TOOLS))("Rust", { timeout: 120_000 }, () => {
   test("a step's change to the crate is seen by later blocks, and by no later run", async () => {
     const steeps = (seconds) => rust(`assert_eq!(tea_pot::steep(1), ${seconds});`);
     const change = fence("sh", "sed s/60/61/ src/lib.rs >new && mv new src/lib.rs");
-    const p = rustProject({ ...CRATE, "README.md": steeps(60) + change + steeps(61) });
+    const p = project({ ...CRATE, "README.md": steeps(60) + change + steeps(61) });
     for (const _ of ["first", "second"]) expect(statuses(await p.json(TRY))).toBe("passed passed passed");
   });
 
   test("a block is skipped on the targets that it names, and --build-only runs none", async () => {
     const system = process.platform === "darwin" ? "apple" : process.platform;
-    const p = rustProject({
+    const p = project({
       "doc.md": fence(`rust,ignore-${system}`, "panic!();") + fence("rust,ignore-wasm32", "panic!();"),
     });
     expect(statuses(await p.json("--lang rust doc.md"))).toBe("skipped failed");
