@@ -31,6 +31,18 @@ export interface Script {
   isLoop: boolean;
   /** A REPL that the transcript never leaves is left with ^D. */
   leavesRepl: boolean;
+  /** For one input of a program that outlasts it: what its line shows already, and how to know that it has answered. */
+  input?: { prompt: string; isAnswered(sight: Sight): boolean };
+}
+
+export interface Answer {
+  /** The whole screen. */
+  text: string;
+  sight: Pick<Sight, "prompt" | "lines">;
+  /** Set if the program has ended. */
+  reply?: Reply;
+  /** Why it had to be ended. */
+  stuck?: string;
 }
 
 /** In milliseconds: the longest time between two looks, and for how long a key may go untaken. */
@@ -72,17 +84,10 @@ export class Conversation implements TerminalUser {
 
   async order(live: LiveProcess, line: string, capture: Capture): Promise<Reply> {
     const { budget, screen, script, keyboard } = this;
-    const terminal = Terminal.of((this.device = this.deviceOf(live)));
+    const terminal = Terminal.of(this.deviceOf(live));
     await terminal.giveTo(script.block, script.tty);
     let order: WatchedOrder | undefined;
-    terminal.sink = (all) => {
-      const bytes = budget.spend(all);
-      if (bytes.length === 0) return;
-      this.changed = clock();
-      screen.write(keyboard.afterLabel(bytes));
-      budget.onOutput?.("stdout", Buffer.from(stripTerminalCodes(bytes.toString()).replaceAll("\r\n", "\n")));
-      order?.wake();
-    };
+    this.listenTo(terminal, () => order?.wake());
     try {
       order = await WatchedOrder.send(live, terminal.device, line, capture);
       const stuck = await this.attend(order, terminal, live);
@@ -99,7 +104,39 @@ export class Conversation implements TerminalUser {
     }
   }
 
-  /** Returns when the order is over, with the reason if it had to be ended. */
+  /** Joins an order that is running, until its program has answered the script's input or has ended. */
+  async join(live: LiveProcess, running: () => Promise<WatchedOrder>): Promise<Answer> {
+    const { budget, screen, script } = this;
+    const terminal = Terminal.of(this.deviceOf(live));
+    screen.write(Buffer.from(script.input?.prompt ?? ""));
+    let order: WatchedOrder | undefined;
+    this.listenTo(terminal, () => order?.wake());
+    try {
+      order = await running();
+      const stuck = await this.attend(order, terminal, live);
+      const reply = order.isOver ? await order.reply : undefined;
+      if (reply) await terminal.flush();
+      await screen.drawn(budget.reason !== undefined);
+      return { text: this.finalText ?? screen.text(), sight: screen.beforeCursor(), reply, stuck };
+    } finally {
+      terminal.sink = undefined;
+    }
+  }
+
+  private listenTo(terminal: Terminal, onOutput: () => void): void {
+    const { budget, screen, keyboard } = this;
+    this.device = terminal.device;
+    terminal.sink = (all) => {
+      const bytes = budget.spend(all);
+      if (bytes.length === 0) return;
+      this.changed = clock();
+      screen.write(keyboard.afterLabel(bytes));
+      budget.onOutput?.("stdout", Buffer.from(stripTerminalCodes(bytes.toString()).replaceAll("\r\n", "\n")));
+      onOutput();
+    };
+  }
+
+  /** Returns when the order is over or the input answered, with the reason if it had to be ended. */
   private async attend(order: WatchedOrder, terminal: Terminal, { machine }: LiveProcess) {
     const { screen, script, transcript } = this;
     const offset = (await machine.processes.now()).time - clock();
@@ -127,10 +164,12 @@ export class Conversation implements TerminalUser {
       if (!isSteady || this.changed !== changed || activity.state === "busy" || !this.hasTaken(activity)) continue;
 
       const sight = { ...screen.beforeCursor(), isCursorHidden: screen.isCursorHidden };
+      if (activity.state !== "asleep" && script.input?.isAnswered(sight)) return undefined;
       // A child that ends during a look is gone from it before its parent is seen to wake.
       const patience = Math.max(...[before, activity].map((one) => patienceFor(one, sight, modes)));
       const still = clock() - changed;
-      const isWaiting = still >= patience || (this.keyboard.isInAnswer && activity.state !== "asleep");
+      const isAtPrompt = !!script.input?.prompt && !this.keyboard.hasTyped;
+      const isWaiting = still >= patience || isAtPrompt || (this.keyboard.isInAnswer && activity.state !== "asleep");
       if (this.keyboard.isInAnswer ? isWaiting : this.keyboard.take(this.choose(sight, modes, isWaiting), modes)) {
         await this.keyboard.press(terminal.device, modes, () => order.interrupt(script.isLoop));
         this.typedAt = { progress: activity.progress, time: (this.changed = clock()) };
@@ -176,6 +215,7 @@ export class Conversation implements TerminalUser {
     if (!interactive && answers.length > 0) return `${waits}, and no answer is left; add one to answers`;
     if (!interactive) return `${waits}; give it with answers, or show it in a transcript and set interactive`;
     const next = (this.stuckAt = this.transcript.nextLine(lines));
+    if (!next && this.script.input) return `${waits}; finish the input, or add that prompt to "sessions"`;
     if (!next) return `${waits}, and the transcript has no more lines; show what is typed, such as ^D`;
     return `${waits}, but the next expected line is ${quote(next.text)}; correct it, or add to answers`;
   }
