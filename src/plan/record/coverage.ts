@@ -1,4 +1,4 @@
-import { describingStyle } from "../../languages/descriptions.js";
+import { describes } from "../../languages/descriptions.js";
 import type { Check } from "../../model/check.js";
 import { originOf, type Block } from "../../model/document.js";
 import { checksOf, type Plan, type Step } from "../../model/plan.js";
@@ -80,7 +80,7 @@ function checkKinds(step: Step, counts: (check: Check) => boolean): string[] {
 function saysSomething(check: Check, { examples }: Plan): boolean {
   if (examples && check.kind === "result") {
     const { subject, text, form } = check.result;
-    return !!subject && showsResult(check) && !(form === "arrow" && describingStyle(text));
+    return !!subject && showsResult(check) && !(form === "arrow" && describes(text));
   }
   return check.kind !== "transcript" || check.exact || check.command.output.length > 0 || !!check.command.status;
 }

@@ -93,14 +93,18 @@ test("a description is not checked, and hides no value that changed or is lost",
   const described = [
     "4; // => a whole number from 1 to 6",
     "4; // => 1 to 6",
-    "'b'; // => 'a' or 'b'",
+    "console.log(4); // => 1 or 2",
     "0.2; // => e.g. 0.42",
     "1 / 3; // => ~0.33",
     "[1, 2]; // => array of 2 numbers",
-    "'x7'; // => a random id of 2 signs",
     "false; // => true if it is hot",
   ];
-  const wrong = ["undefined; // => a number from 1 to 6", "'one mint tea'; // => a mint tea", "4; // => 3 cups"];
+  const wrong = [
+    "console.log('other'); // => a mint tea",
+    "undefined; // => a number from 1 to 6",
+    "'one mint tea'; // => a mint tea",
+    "4; // => 3 cups",
+  ];
   const prose = [
     "4; // 1 - open the lid",
     "4; // 2.",
