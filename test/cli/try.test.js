@@ -89,7 +89,7 @@ describe("where strict mode would refuse", () => {
   function strictProject() {
     const p = project({
       "host.cjs": NO_CONTAINER,
-      "mdproof.json": { setup: "echo from-the-hook" },
+      "mdproof.json": { setup: "echo from-the-hook", confine: false },
       "README.md": fence("sh exec", 'touch "$PROJECT_DIR/ran"'),
     });
     return { p, env: { MDRUN_ALLOW_EXECUTE: "", NODE_OPTIONS: `--require ${p.path("host.cjs")}` } };

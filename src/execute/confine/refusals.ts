@@ -23,15 +23,15 @@ export interface Ended {
   output: string;
 }
 
-const DENIED = /permission denied|EACCES|not permitted|access (?:is )?denied|read-?only|not writ[ae]+ble/i;
+const DENIED = /permission denied|\bEACCES\b|not permitted|access (?:is )?denied|read-only file|not writ[ae]+ble/i;
 const NOT_RESOLVED =
-  /(?:n't|not|unable to|failed to) resolve (?:host|proxy|address|')|EAI_AGAIN|ENOTFOUND|name resolution|service not known|no such host|bad address|dial udp/i;
+  /resolve (?:host|proxy)\b|\b(?:EAI_AGAIN|ENOTFOUND)\b|failure in name resolution|service not known|no such host|bad address '|dial udp/i;
 const NOT_CONNECTED =
   /(?:n't|not|unable to|failed to|error) connect|connection (?:\w+ )?(?:error|failed)|fetch failed/i;
 /** The system tells mdrun nothing of these, so only the program's own words do. */
 const COMPLAINTS: Partial<Record<Refusal["kind"], RegExp>> = {
   lookup: NOT_RESOLVED,
-  signal: /kill.*(?:not permitted|EPERM)|kill[^]*PermissionError: \[Errno 1\]/i,
+  signal: /kill\b.*(?:not permitted|\bEPERM\b)|\bkill(?:pg)?\(.*\n(?:[ ~^]+\n)?PermissionError/i,
   datagram: /address family not supported|EAFNOSUPPORT|uv_interface_addresses/i,
   link: /a symbolic link .* when confined/,
   umask: /permissions .* too open|: bad permissions/i,
@@ -65,13 +65,13 @@ function isSocket(path: string): boolean {
   }
 }
 
-function isCause(refusal: Refusal, { status, output }: Ended): boolean {
+function isCause(refusal: Refusal, { code, status, output }: Ended): boolean {
   const { kind, target } = refusal;
   const isOfFile = kind === "write" || kind === "read";
   const isOfConnection = kind === "port" || kind === "host" || kind === "socket" || kind === "lookup";
   const lines = output.split("\n").filter((line) => line.trim() !== "");
-  // Clients are often told to be silent.
-  if (lines.length === 0) return isOfConnection;
+  // Clients are often told to be silent, and a pipe hides their status too.
+  if (lines.length === 0) return isOfConnection && (status !== 0 || code.includes("|"));
   if (isOfFile && !namesPartOf(target, output)) return false;
   const complaint = (line: string) =>
     DENIED.test(line) || COMPLAINTS[kind]?.test(line) || (isOfConnection && NOT_CONNECTED.test(line));

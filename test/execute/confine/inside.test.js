@@ -105,6 +105,8 @@ describe.skipIf(lacksLandlock())("confined", () => {
       [`{ ${cache}; } 2>/dev/null; echo "unknown flag" >&2; exit 2`]: "failed",
       [`${cache}; echo "unknown flag" >&2; exit 2`]: "failed",
       [`{ ${cache}; } 2>/dev/null`]: "failed",
+      "python3 -c 'import no_such_teapot'": "failed",
+      "echo \"Failed to resolve './tea.js'\"; exit 1": "failed",
       [`${cache}; true`]: "passed",
       [`python3 -c 'open("${p.folder}/cache", "w")'`]: "skipped",
       [`node -e 'fs.mkdirSync("${p.folder}/cache")'`]: "skipped",
@@ -112,7 +114,7 @@ describe.skipIf(lacksLandlock())("confined", () => {
     };
     Object.keys(scripts).forEach((code, index) => p.write(`${index}.sh`, code));
     const blocks = Object.keys(scripts).map((_, index) => fence("sh", `sh ${index}.sh`));
-    p.write("README.md", fence("console", "$ sh 4.sh; echo coffee", "tea") + blocks.join(""));
+    p.write("README.md", fence("console", "$ sh 0.sh; echo coffee", "tea") + blocks.join(""));
     const report = await p.json("try --confine");
     expect(statuses(report)).toBe(`failed ${Object.values(scripts).join(" ")}`);
     expect(report.steps[1].skip_reason).toContain(`"confine": {"write": ["${p.folder}/cache"]}`);
