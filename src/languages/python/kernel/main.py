@@ -1,5 +1,6 @@
 """Starts the kernel. mdrun writes this file, with a call of `start` at its end that holds the others."""
 
+import builtins
 import sys
 
 TYPE_CHECKING = False
@@ -8,6 +9,7 @@ if TYPE_CHECKING:
     from types import ModuleType
 
 PACKAGE = "_mdrun"
+BUILTINS = dict(vars(builtins))
 
 
 class Sources:
@@ -26,10 +28,9 @@ class Sources:
         return None
 
     def exec_module(self, module: "ModuleType") -> None:
-        exec(compile(self.get_source(module.__name__), "<mdrun>", "exec"), vars(module))
-
-    def get_source(self, name: str) -> str:
-        return self.sources[name]
+        # A block may replace `open` or `print`, and leave them so.
+        vars(module)["__builtins__"] = BUILTINS
+        exec(compile(self.sources[module.__name__], "<mdrun>", "exec"), vars(module))
 
 
 def start(sources: "dict[str, str]") -> None:

@@ -1,9 +1,12 @@
 // Plain Node and tsx are the judges: a block must print what they print, and end with their status.
+import { execaSync } from "execa";
 import { describe, expect, test } from "vitest";
 import { generate, underMdrun, underPlain } from "../../../execute/languages/judge.js";
 import { MDRUN, NODE, project, ROOT } from "../../../support/project.js";
 import { lacksManagers } from "../../../support/tools.js";
 
+/** Before Node 20.6 all TypeScript files are CommonJS, and the thread of Yarn's loader loses messages. */
+const HAS_HOOKS = execaSync(NODE, ["-p", '"register" in require("module")']).stdout === "true";
 const TSX = [process.execPath, `${ROOT}/node_modules/tsx/dist/cli.mjs`];
 
 /** Each is a list of statements that may be parted into blocks at its blank lines. */
@@ -191,8 +194,6 @@ describe("packages", () => {
       "src/broken.ts": 'import { gone } from "@/gone"; gone();',
       "data.json": { cups: 2 },
     };
-    // Before Node 20.6 all TypeScript files are CommonJS.
-    const { stdout: hasHooks } = await project().spawn(NODE, ["-p", '"register" in require("module")']);
     const byFormat = [
       'import { Cup } from "dual"; import { cup } from "@/own"; console.log(cup instanceof Cup);',
       'import { here } from "./src/here"; console.log(here);',
@@ -202,7 +203,7 @@ describe("packages", () => {
       each(
         'import main, { Cups, mark } from "@/index"; class Mug { lid?: string; @mark fill() {} } console.log(main, new Cups(), new Mug());',
         'import { cups } from "./src/data.js"; import old from "./src/old.cts"; console.log(cups, old);',
-        ...(type === "commonjs" || hasHooks.trim() === "true" ? byFormat : []),
+        ...(type === "commonjs" || HAS_HOOKS ? byFormat : []),
         ...(type === "commonjs" ? ['import own, { computed } from "built"; console.log(own, computed);'] : []),
         'import "@/broken";',
       ),
@@ -231,11 +232,15 @@ describe("packages", () => {
       "js",
       each(
         'console.log(require("old").n, require("pot").twice());',
-        'import { n } from "new"; import old from "old"; import pot from "pot"; console.log(n, old.n, pot.twice());',
+        ...(HAS_HOOKS
+          ? [
+              'import { n } from "new"; import old from "old"; import pot from "pot"; console.log(n, old.n, pot.twice());',
+            ]
+          : []),
         'require("undeclared");',
       ),
       { files, env, setUp, judge: [...yarn, "node"], command: [...yarn, "node", MDRUN] },
     );
-    expect(statuses).toEqual([0, 0, 1]);
+    expect(statuses.filter(Boolean)).toEqual([1]);
   });
 });

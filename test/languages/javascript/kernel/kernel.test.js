@@ -2,6 +2,8 @@ import { describe, expect, test } from "vitest";
 import { fence, lineOf, statuses } from "../../../support/markdown.js";
 import { NODE, project } from "../../../support/project.js";
 
+const OWN_REQUIRE = 'import { createRequire } from "node:module";\ncreateRequire(import.meta.url)';
+
 const run = (blocks, files = {}, options = {}) =>
   project({ "doc.md": blocks.join(""), ...files }).json("--blocks examples --timeout 60s doc.md", options);
 
@@ -49,6 +51,9 @@ describe("a result", () => {
         ["new Set([[1], [2]]); //=> new Set([[1], [1]])", false],
         ["[new Date(1), /a/g, new Uint8Array([1])]; //=> [new Date(1), /a/g, new Uint8Array([1])]", true],
         ["new Date(1); //=> new Date(2)", false],
+        ["Promise.resolve(new Open(1)); //=> Promise.resolve(new Open(1))", true],
+        ["Promise.resolve(new Open(1)); //=> Promise.resolve(new Open(2))", false],
+        ['[new Error("a", { cause: 1 })]; //=> [new Error("a", { cause: 2 })]', false],
         ['[new RangeError("a")]; //=> [new RangeError("a")]', true],
         ['[new RangeError("a")]; //=> [new RangeError("b")]', false],
       ],
@@ -127,7 +132,13 @@ test("a function sees the latest of a name that is declared again, and a session
 
 test("the package's own name is offered after an import too, but is not taken for a made-up variable", async () => {
   const files = { "package.json": { name: "sums" }, "index.js": "exports.twice = (n) => n * 2;" };
-  const blocks = ['const { twice } = require("sums");', "twice(sums); //=> 2", "sums.twice(4); //=> 8", "sums.gone();"];
+  const blocks = [
+    'const { twice } = require("sums");',
+    "twice(sums); //=> 2",
+    "sums.twice(4); //=> 8",
+    "sums.gone();",
+    `${OWN_REQUIRE}("sums").twice(1); //=> 2`,
+  ];
   expect(
     statuses(
       await run(
@@ -135,7 +146,7 @@ test("the package's own name is offered after an import too, but is not taken fo
         files,
       ),
     ),
-  ).toBe("passed skipped passed failed");
+  ).toBe("passed skipped passed failed passed");
 });
 
 test("Node's resolver decides what is installed", async () => {

@@ -19,6 +19,7 @@ const PIECES = [
   "try:\n    nowhere#N\nexcept NameError as error:\n    print(error)",
   "import asyncio\nasync def brew#N(): return 3\n\nprint(asyncio.run(brew#N()))",
   "import threading\nt#N = threading.Thread(target=print, args=['thread'])\n\nt#N.start(); t#N.join()",
+  "import os, pathlib\nprint(pathlib.Path(__file__).resolve().parent == pathlib.Path.cwd())",
   "def typed#N(a: int): pass\n\nprint(typed#N.__annotations__)",
 ];
 const ENDINGS = [

@@ -92,6 +92,31 @@ describe.skipIf(lacks("python3"))("python", () => {
       Object.fromEntries(["doctest", "traceback", "inspect", "difflib"].map((name) => [`${name}.py`, "MINE = 1"])),
     ));
 
+  test("the kernel imports none of the project's modules, and outlives replaced built-ins", async () => {
+    const folder = project({
+      "mdproof.json": { secrets: ["KEY"] },
+      "doc.md": [
+        fence("python", "KEY = 'hunter2'", "[1]  # => [1]"),
+        fence(
+          "pycon",
+          ">>> print('tea pot')",
+          "tea ...",
+          ">>> [][0]",
+          "Traceback (most recent call last):",
+          "IndexError: ...",
+        ),
+        fence("python", "async def one(): return 1", "await one()  # => 1"),
+        fence("python", "import builtins", "builtins.open = builtins.repr = None"),
+        fence("python", "2  # => 2"),
+      ].join(""),
+    });
+    const list = "import os; print(*{name.partition('.')[0] for name in os.listdir(os.path.dirname(os.__file__))})";
+    const names = (await folder.spawn("python3", ["-c", list])).stdout.trim().split(" ");
+    for (const name of names) folder.write(`${name}.py`, "raise SystemExit(9)");
+    expect(names).toContain("json");
+    expect(statuses(await folder.json("--blocks examples doc.md"))).toBe("passed passed passed passed passed");
+  });
+
   test("a function of an earlier block throws, though its result showed that", async () => {
     const blocks = ["def fit():\n    1 / 0  # => ZeroDivisionError\nfit()", "1  # => 1\nfit()"];
     expect(statuses(await run(blocks.map((code) => fence("python", code))))).toBe("passed failed");

@@ -2,19 +2,23 @@
 
 import Module, { builtinModules } from "node:module";
 import { dirname } from "node:path";
-import { BRIDGE, type ScriptOrder } from "../code.js";
+import { BRIDGE, type ScriptCode, type ScriptOrder } from "../code.js";
 import { bridgeFor } from "./bridge.js";
 import { link } from "./modules/link.js";
 import { requireForBlock } from "./modules/resolve.js";
-import { ownPath } from "./modules/self.js";
-import { scope, share } from "./scope.js";
+import { offerRequire, ownPath } from "./modules/self.js";
+import { scope, share, shareValue } from "./scope.js";
 import { scriptPath, setImmediate, stringify } from "./start.js";
 
+type Names = Record<string, unknown>;
 type Wrapper = (names: object) => (bridge: unknown, constants: object) => (this: unknown) => unknown;
 type CompilingModule = Module & { _compile(source: string, file: string, format: string): void };
 
 /** A name that is looked up through a `with` is slow, and hot loops use these. No program replaces them. */
-const STEADY_GLOBALS = ["Math", "Number", "String", "Array", "Object", "undefined", "Infinity"] as const;
+const STEADY_GLOBALS = [
+  ...["Math", "JSON", "Number", "String", "Boolean", "BigInt", "Array", "Object", "Map", "Set", "RegExp"],
+  ...["parseInt", "parseFloat", "isNaN", "isFinite", "undefined", "Infinity", "NaN"],
+];
 
 /** What a script throws goes to `fail` at once, before the callbacks that it has queued can run. */
 export async function evaluate(order: ScriptOrder, fail: (error: unknown) => void): Promise<void> {
@@ -22,23 +26,18 @@ export async function evaluate(order: ScriptOrder, fail: (error: unknown) => voi
   if (code.isTypeScript) process.setSourceMapsEnabled(true);
   const self = ownPath(order);
   const module = mainModule(self);
-  const names = Object.create(scope) as Record<string, unknown>;
-  const constants = Object.fromEntries<unknown>(STEADY_GLOBALS.map((name) => [name, globalThis[name]]));
   const require = requireForBlock(code, module);
-  const commonJs = {
+  if (code.source.includes("createRequire")) offerRequire(require, order.file);
+  const names = namesFor(code, {
     require,
     module,
-    exports: module.exports as unknown,
+    exports: module.exports,
     __filename: self,
     __dirname: dirname(scriptPath),
-  };
-  for (const [name, value] of Object.entries(commonJs))
-    if (!(name in scope)) Object.defineProperty(names, name, { value, writable: true, configurable: true });
-  for (const name of code.isSession ? builtinModules : [])
-    if (!(name in names) && !(name in globalThis)) share(name, [() => require(name) as unknown, redefine(name)], names);
-  for (const name of STEADY_GLOBALS) if (name in scope) delete constants[name];
-
-  for (const { name, get, isSteady } of await link(code)) {
+  });
+  const imports = await link(code);
+  const constants = steadyGlobals(code.source);
+  for (const { name, get, isSteady } of imports) {
     share(name, [get]);
     share(name, [get], names);
     if (isSteady) constants[name] = get();
@@ -59,8 +58,23 @@ export async function evaluate(order: ScriptOrder, fail: (error: unknown) => voi
   );
 }
 
-function redefine(name: string) {
-  return (value: unknown) => share(name, [() => value, redefine(name)]);
+/** What only this block has in scope, in front of the earlier blocks' names. */
+function namesFor({ isSession }: ScriptCode, commonJs: Names & { require: NodeJS.Require }): Names {
+  const names = Object.create(scope) as Names;
+  for (const [name, value] of Object.entries(commonJs))
+    if (!(name in scope)) Object.defineProperty(names, name, { value, writable: true, configurable: true });
+  for (const name of isSession ? builtinModules : []) {
+    const get = () => commonJs.require(name) as unknown;
+    if (!(name in names) && !(name in globalThis))
+      share(name, [get, (value) => (delete names[name], shareValue(name, value))], names);
+  }
+  return names;
+}
+
+function steadyGlobals(source: string): Names {
+  const isSteady = (name: string) =>
+    source.includes(name) && !(name in scope) && !new RegExp(`${name}\\s*=[^=]`).test(source);
+  return Object.fromEntries(STEADY_GLOBALS.filter(isSteady).map((name) => [name, (globalThis as Names)[name]]));
 }
 
 function mainModule(path: string): Module {

@@ -97,9 +97,12 @@ def imported_by(node: ast.stmt) -> list[str]:
 
 
 def find_spec(name: str) -> ModuleSpec | None:
-    """Importing importlib.util for this would hide that a package forgets to."""
+    """importlib's functions for this import many modules, which a block would then not have to."""
+    for folder, cached in list(sys.path_importer_cache.items()):
+        if cached is None or not folder:
+            del sys.path_importer_cache[folder]
+        getattr(cached, "invalidate_caches", list)()
     for finder in sys.meta_path:
-        getattr(finder, "invalidate_caches", list)()
         spec = finder.find_spec(name, None) if hasattr(finder, "find_spec") else None
         if spec:
             return spec
@@ -113,7 +116,7 @@ def is_installed(name: str) -> bool:
 def unknown_names(nodes: list[ast.stmt], last_row: int = sys.maxsize) -> list[str]:
     """The names that the code reads at once, and that neither it nor an earlier block binds."""
     bound = set(state.scope) | set(vars(builtins))
-    for node in (one for top in nodes for one in ast.walk(top)):
+    for node in (one for top in nodes for one in state.walk(top)):
         if isinstance(node, ast.alias):
             bound.add((node.asname or node.name).split(".")[0])
         elif isinstance(node, ast.Name) and not isinstance(node.ctx, ast.Load):
@@ -138,7 +141,7 @@ def read_at_once(statement: ast.AST) -> Iterator[str]:
 
 
 def method_calls(nodes: list[ast.stmt]) -> Iterator[tuple[str, ast.Attribute]]:
-    for node in (one for top in nodes for one in ast.walk(top)):
+    for node in (one for top in nodes for one in state.walk(top)):
         called = node.func if isinstance(node, ast.Call) else None
         if isinstance(called, ast.Attribute) and isinstance(called.value, ast.Name):
             yield called.value.id, called

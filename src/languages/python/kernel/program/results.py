@@ -33,7 +33,7 @@ def run(source: bytes, file: str, comments: list[Comment], streams: Streams) -> 
 def instrument(tree: ast.Module, comments: list[Comment]) -> ast.Module:
     """Puts each statement that has a result into a `with` that watches it."""
     ending: dict[int, list[tuple[ast.stmt, list[ast.stmt], int]]] = {}
-    for parent in ast.walk(tree):
+    for parent in state.walk(tree):
         for field in ("body", "orelse", "finalbody"):
             body = getattr(parent, field, None)
             if isinstance(body, list):
@@ -52,7 +52,7 @@ def instrument(tree: ast.Module, comments: list[Comment]) -> ast.Module:
 def watched(node: ast.stmt, comment: Comment, is_top_level: bool) -> ast.stmt:
     def located(source: str) -> ast.expr:
         parsed = ast.parse(source, mode="eval").body
-        for one in ast.walk(parsed):
+        for one in state.walk(parsed):
             ast.copy_location(one, node)
         return parsed
 
@@ -80,7 +80,7 @@ def is_print(call: ast.Call) -> bool:
 def expected(text: str) -> str:
     """Source that gives the shown value. It may build an object, but not call the document's functions."""
     try:
-        nodes = list(ast.walk(ast.parse(f"({text}\n)", mode="eval")))
+        nodes = list(state.walk(ast.parse(f"({text}\n)", mode="eval")))
     except (SyntaxError, ValueError):
         return "None"
     called = [getattr(one.func, "id", getattr(one.func, "attr", "")) for one in nodes if isinstance(one, ast.Call)]

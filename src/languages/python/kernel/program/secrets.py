@@ -44,9 +44,9 @@ def note_variables() -> None:
 
 class NoteAssignments(ast.NodeTransformer):
     def visit_Assign(self, node: ast.stmt) -> list[ast.stmt]:
-        stored = [one.id for one in ast.walk(node) if isinstance(one, ast.Name) and isinstance(one.ctx, ast.Store)]
+        stored = [one.id for one in state.walk(node) if isinstance(one, ast.Name) and isinstance(one.ctx, ast.Store)]
         calls = [ast.parse(f"_mdrun_secret({name})").body[0] for name in stored if name in names]
-        for one in (inner for call in calls for inner in ast.walk(call)):
+        for one in (inner for call in calls for inner in state.walk(call)):
             ast.copy_location(one, node)
         return [node, *calls]
 

@@ -6,11 +6,12 @@ import atexit
 import binascii
 import gc
 import io
-import json
 import os
 import signal
 import sys
 import time
+from json import dumps, load, loads
+from os import write
 
 from . import history, state
 from .imports import StandardLibrary, give_way
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 # A thread that is still running then is a server for the steps that follow.
 THREAD_SECONDS = 3
 TIMED_OUT = 124
+SCRIPT = os.path.abspath("mdrun_block.py")
 
 
 def main() -> None:
@@ -39,14 +41,15 @@ def main() -> None:
 def serve(channel: Channel) -> None:
     own_pid = os.getpid()
     streams = Streams(channel)
+    status_pipe = os.open(channel["status"], os.O_WRONLY)
     if "secrets" in channel:
         with StandardLibrary():
             from . import secrets
         secrets.watch(channel["secrets"])
-    say(channel, f"pid {own_pid}")
+    say(status_pipe, channel["token"], f"pid {own_pid}")
     with open(channel["control"], "rb") as control:
         for line in control:
-            order: Order = json.loads(line)
+            order: Order = loads(line)
             if order["kind"] == "stored":
                 order = read_json(order["file"])
             state.report, status = {}, 0
@@ -62,8 +65,8 @@ def serve(channel: Channel) -> None:
                 os._exit(status)
             if "secrets" in channel:
                 secrets.note_variables()
-            report = binascii.b2a_base64(json.dumps(state.report).encode()).decode().rstrip("=\n")
-            say(channel, f"done {status} report={report}")
+            report = binascii.b2a_base64(dumps(state.report).encode()).decode().rstrip("=\n")
+            say(status_pipe, channel["token"], f"done {status} report={report}")
     # Python now ends by itself, unless a thread that serves for ever holds it up.
     signal.signal(signal.SIGALRM, signal.SIG_DFL)
     signal.alarm(THREAD_SECONDS)
@@ -71,15 +74,15 @@ def serve(channel: Channel) -> None:
 
 def read_json(path: str) -> Any:
     with open(path, "rb") as file:
-        return json.load(file)
+        return load(file)
 
 
-def say(channel: Channel, message: str) -> None:
+def say(pipe: int, token: str, message: str) -> None:
     """In small writes, since on macOS a large one to a named pipe may never wake its reader."""
-    line = f"{channel['token']} {message}\n".encode()
-    with open(channel["status"], "ab", 0) as status:
-        for at in range(0, len(line), 4096):
-            status.write(line[at : at + 4096])
+    line = f"{token} {message}\n".encode()
+    written = 0
+    while written < len(line):
+        written += write(pipe, line[written : written + 4096])
 
 
 def run_on(streams: Streams, order: RunOrder) -> int:
@@ -114,7 +117,9 @@ def evaluate(order: RunOrder, streams: Streams | None) -> None:
     file, code = order["file"], order["code"]
     with open(file, "rb") as opened:
         source = opened.read()
-    state.scope["__file__"] = file
+    # A block that looks for its own folder means the project's, where a reader would have saved it.
+    wants_folder = b"__file__" in source and any(word in source for word in (b"dirname", b".parent", b"with_name"))
+    state.scope["__file__"] = SCRIPT if wants_folder else file
     if "examples" in order:
         with StandardLibrary():
             from . import examples, guards

@@ -7,7 +7,7 @@ import builtins
 import json
 import os
 import sys
-from _ast import PyCF_ALLOW_TOP_LEVEL_AWAIT, PyCF_ONLY_AST
+from _ast import AST, PyCF_ALLOW_TOP_LEVEL_AWAIT, PyCF_ONLY_AST
 
 from .imports import StandardLibrary
 
@@ -70,6 +70,16 @@ def build(source: str | bytes | ast.Module, file: str, mode: str = "exec") -> Co
     return code
 
 
+def walk(top: ast.AST) -> list[ast.AST]:
+    """As `ast.walk`, which imports collections each time, and would get the project's."""
+    nodes = [top]
+    for node in nodes:
+        for field in node._fields:
+            value = getattr(node, field, None)
+            nodes += [one for one in (value if isinstance(value, list) else [value]) if isinstance(one, AST)]
+    return nodes
+
+
 def execute(code: CodeType) -> None:
     global loop
     if not code.co_flags & IS_COROUTINE:
@@ -77,7 +87,8 @@ def execute(code: CodeType) -> None:
         return
     with StandardLibrary():
         import asyncio
-    loop = loop or asyncio.new_event_loop()
+
+        loop = loop or asyncio.new_event_loop()
     loop.run_until_complete(eval(code, scope))
 
 

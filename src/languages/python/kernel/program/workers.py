@@ -49,9 +49,13 @@ def main_file(current: Running, earlier: list[Running]) -> str:
         codes = [built([node], file) for file, node in statements if node in replayed]
         # What is typed at a prompt is in no script.
         block = built(own if current.row is None else [], current.file)
+        if block.co_flags & state.IS_COROUTINE:
+            block = built(list(filter(is_harmless, own)), current.file)
         path = os.path.join(state.start["scratch"], f"main-{os.getpid()}-{len(written)}.py")
         with open(path, "w", encoding="utf-8") as file:
-            file.write(MAIN.format(earlier=marshal.dumps(codes), file=current.file, block=marshal.dumps(block)))
+            file.write(
+                MAIN.format(earlier=marshal.dumps(codes), file=state.scope.get("__file__"), block=marshal.dumps(block))
+            )
         written[current] = path
     return written[current]
 
@@ -80,12 +84,12 @@ def needed(statements: list[ast.stmt], names: set[str]) -> set[ast.stmt]:
 
 def is_harmless(node: ast.stmt) -> bool:
     return isinstance(node, DEFINITIONS + IMPORTS) or not any(
-        isinstance(one, (ast.Call, ast.While)) for one in ast.walk(node)
+        isinstance(one, (ast.Call, ast.While, ast.Await)) for one in state.walk(node)
     )
 
 
 def read_by(node: ast.AST) -> set[str]:
-    return {one.id for one in ast.walk(node) if isinstance(one, ast.Name)}
+    return {one.id for one in state.walk(node) if isinstance(one, ast.Name)}
 
 
 def changed_by(statement: ast.AST, effects: dict[str, set[str]], modules: set[str] | None = None) -> set[str]:
@@ -112,7 +116,7 @@ def changed_by(statement: ast.AST, effects: dict[str, set[str]], modules: set[st
 
 def changed_inside(definition: ast.FunctionDef | ast.AsyncFunctionDef | ast.ClassDef) -> set[str]:
     """The global names that a call of it may change."""
-    nodes = list(ast.walk(definition))
+    nodes = list(state.walk(definition))
     declared = {name for node in nodes if isinstance(node, ast.Global) for name in node.names}
     targets = (node for node in nodes if isinstance(node, (ast.Subscript, ast.Attribute)))
     return declared | {root_of(node) for node in targets if isinstance(node.ctx, ast.Store)}

@@ -1,7 +1,7 @@
 // The package that the document is about, which examples import by its name.
 
 import fs from "node:fs";
-import { createRequire } from "node:module";
+import Module from "node:module";
 import { dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import type { OwnName } from "../../typescript/loader.js";
@@ -24,6 +24,7 @@ interface OwnPackage extends OwnName {
 
 export let own: OwnPackage | undefined;
 let isLookedFor = false;
+const requireFile = Module.createRequire(scriptPath);
 
 /** The package is linked into a node_modules of its own, so that Node resolves its name as for any user. */
 export function useOwnPackage(): void {
@@ -84,7 +85,7 @@ function entryFiles(target: unknown): string[] {
 
 function resolves(path: string): boolean {
   try {
-    return Boolean(createRequire(scriptPath).resolve(path));
+    return Boolean(requireFile.resolve(path));
   } catch {
     return false;
   }

@@ -1,7 +1,7 @@
 // Finds a block's modules with Node's own resolvers: as if it lay in the project, and failing that beside the document.
 
 import { statSync } from "node:fs";
-import { createRequire, isBuiltin, type Module } from "node:module";
+import Module, { isBuiltin } from "node:module";
 import { pathToFileURL } from "node:url";
 import { isPath, spellingsOf } from "../../typescript/spellings.js";
 import { SCRIPT_NAME, scriptPath, start } from "../start.js";
@@ -16,6 +16,8 @@ type Resolve = (specifier: string, base: string) => string;
 
 const PROJECT = pathToFileURL(scriptPath).href;
 const BASES = [...new Set([PROJECT, pathToFileURL(`${start.documentFolder}/${SCRIPT_NAME}`).href])];
+// A block may be given another.
+const { createRequire } = Module;
 const requires = new Map<string, NodeJS.Require>();
 let metaResolve: Resolve | undefined;
 

@@ -2,7 +2,7 @@
 // `import.meta.url` must be in the project. So that names a file which is not there, and its uses are led to the real one.
 
 import fs from "node:fs";
-import { syncBuiltinESMExports } from "node:module";
+import Module, { syncBuiltinESMExports } from "node:module";
 import { pathToFileURL } from "node:url";
 import { BRIDGE, type ScriptOrder } from "../../code.js";
 import { intercept } from "../intercept.js";
@@ -12,6 +12,7 @@ const READERS = ["access", "copyFile", "createReadStream", "exists", "lstat", "o
 const USES_URL = new RegExp(`\\${BRIDGE}\\.meta\\b(?!\\.(?:filename|dirname|resolve|main)\\b)`);
 const SCRIPT_URL = pathToFileURL(scriptPath).href;
 
+const { createRequire } = Module;
 let realFile: string | undefined;
 
 /** Gives the path for `__filename`, `import.meta` and `process.argv[1]`. The real one is used where it serves. */
@@ -19,6 +20,15 @@ export function ownPath({ file, code: { source } }: ScriptOrder): string {
   const usesUrl = USES_URL.test(source);
   if (usesUrl) redirectTo(file);
   return !usesUrl && /__filename|\.meta\.filename|\bcluster\b|\bargv\[1\]/.test(source) ? file : scriptPath;
+}
+
+/** A `require` that a block makes for itself finds what the one that it is given does. */
+export function offerRequire(own: NodeJS.Require, file: string): void {
+  Module.createRequire = (path) => {
+    const isSelf = [scriptPath, SCRIPT_URL, file].includes(String(path));
+    return isSelf ? own : createRequire(path);
+  };
+  syncBuiltinESMExports();
 }
 
 function redirectTo(file: string): void {

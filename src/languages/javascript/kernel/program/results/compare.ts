@@ -67,7 +67,7 @@ class Comparison {
   private literal(actual: Fields, shown: Fields): Likeness {
     if (UNLIKE_A_LITERAL.some((is) => is(actual))) return "unequal";
     if (!Object.keys(actual).every((key) => Object.hasOwn(shown, key))) return "unequal";
-    const keys = Object.keys(shown);
+    const keys = fieldsOf(shown);
     // Empty braces would be equal to whatever is hidden.
     if (keys.length === 0 && isHidden(actual)) return "opaque";
     return all(keys, (key) => (key in actual ? this.of(actual[key], shown[key]) : "unequal"));
@@ -80,7 +80,11 @@ class Comparison {
     // The platform's classes give all that they hold as their value, and their fields are no part of it.
     if (shownForm.length > 0 && isPlatforms(Object.getPrototypeOf(shown) as object)) return form;
 
-    const keys = new Set([...fieldsOf(actual), ...fieldsOf(shown)]);
+    const keys = new Set([
+      ...fieldsOf(actual),
+      ...fieldsOf(shown),
+      ...(Object.hasOwn(shown, "cause") ? ["cause"] : []),
+    ]);
     const fields = all(keys, (key) => (key in actual && key in shown ? this.of(actual[key], shown[key]) : "unequal"));
     if (isPlain) return fields;
     const faces = all([printedFormOf, gettersOf], (face) => this.of(face(actual), face(shown)));

@@ -39,10 +39,17 @@ export function factsOf(value: unknown, shown?: Shown): Facts {
   };
 }
 
-export function settledFacts(promise: Promise<unknown>, value: unknown, shown?: Shown): Facts {
-  const facts = factsOf(value, shown);
-  if (facts.isEqual) return facts;
-  const spellings = [...(facts.spellings ?? []), cut(inspect(promise)), "Promise { <pending> }"];
+/** The result of a promise may be shown as `Promise.resolve(value)`. */
+export async function settledFacts(promise: Promise<unknown>, value: unknown, shown?: Shown): Promise<Facts> {
+  const expected = shown && orNothing(shown);
+  const promised =
+    types.isPromise(expected) &&
+    (await expected.then(
+      (one) => () => one,
+      () => undefined,
+    ));
+  const facts = factsOf(value, promised || shown);
+  const spellings = facts.isEqual ? [] : [...(facts.spellings ?? []), cut(inspect(promise)), "Promise { <pending> }"];
   return { ...facts, spellings, types: [...(facts.types ?? []), "Promise"] };
 }
 

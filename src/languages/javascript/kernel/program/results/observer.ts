@@ -61,10 +61,12 @@ export class Observer {
 
   private settle(visit: Visit | undefined, promise: Promise<unknown>, shown?: Shown): void {
     if (!visit) return;
-    const note = (facts: Facts) => Object.assign(visit, { value: undefined, ...facts, settledAt: this.mark() });
     promise.then(
-      (value) => note(settledFacts(promise, value, shown)),
-      (error: unknown) => note({ error: describe(error) }),
+      async (value) => {
+        const settledAt = this.mark();
+        Object.assign(visit, await settledFacts(promise, value, shown), { settledAt });
+      },
+      (error: unknown) => Object.assign(visit, { value: undefined, error: describe(error), settledAt: this.mark() }),
     );
   }
 }
