@@ -143,7 +143,7 @@ export interface ProcessTable {
   now(): Promise<Moment>;
   /** The living processes of an owner, and those of `known` that still live. */
   list(owner: Owner, known?: ReadonlySet<number>): Promise<ProcessInfo[]>;
-  signal(pids: number[], signal: "INT" | "TERM" | "KILL" | "STOP" | "VTALRM"): Promise<void>;
+  signal(pids: number[], signal: "INT" | "TERM" | "KILL" | "STOP" | "VTALRM" | "XCPU"): Promise<void>;
 }
 
 export const OWNER_VARIABLE = "MDRUN_OWNER";

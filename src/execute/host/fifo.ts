@@ -80,7 +80,7 @@ export class FifoReader {
 
   /** Delivers what the pipe holds. Returns whether another process has it open for writing. */
   flush(): boolean {
-    if (!readers.has(this) || (this.socket && !this.isUsable)) return false;
+    if (!readers.has(this) || (this.socket && (this.socket.destroyed || !this.isUsable))) return false;
     // All in one tick, so that the socket never sees the pipe without a writer.
     this.closeKeeper();
     const held = this.readToEnd();

@@ -36,6 +36,8 @@ const GREETING_LIMIT = 5000;
 export class LiveProcess {
   knownVersion?: string;
   onNote?: (text: string) => void;
+  /** What asks it to end an order. */
+  stopSignal: "VTALRM" | "XCPU" = "VTALRM";
   private greet?: () => void;
 
   /** It is there until the process, or the copy that is to take over from it, has said its id. */
@@ -121,7 +123,7 @@ export class LiveProcess {
         );
       // The signal comes first, so that the shell does not go on to the step's next command.
       for (let tries = 0; !reply && tries < SIGNALS; tries++) {
-        if (this.pid && this.isAlive) await processes.signal([this.pid], "VTALRM");
+        if (this.pid && this.isAlive) await processes.signal([this.pid], this.stopSignal);
         await endStarted();
         reply = await Promise.race([answered, sleep(SIGNAL_INTERVAL, undefined)]);
       }
