@@ -64,6 +64,7 @@ export class RunningKernel implements Adopted {
       },
       shell.kind.hasTerminal,
     );
+    live.stopSignal = kernel.stopSignal ?? live.stopSignal;
     return new RunningKernel(kernel, shell, live, outputPipes, channel);
   }
 

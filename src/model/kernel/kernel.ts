@@ -6,6 +6,8 @@ import type { Start, Thrown } from "./messages.js";
 /** mdrun's side of the program that runs a language's blocks one after another, in a process that stays alive. */
 export interface Kernel<Code = unknown> {
   program: string;
+  /** The signal that asks it to end a block, if its language keeps SIGVTALRM for itself. */
+  stopSignal?: "XCPU";
   /** Writes the kernel's files, and gives the program's arguments. */
   install(place: KernelPlace): { args: string[]; files: Start["files"] };
   prepare(code: Line[], place: KernelPlace, request: BlockRequest): Promise<Prepared<Code> | NotCompiled>;

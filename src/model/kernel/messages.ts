@@ -2,7 +2,8 @@
 //
 // A kernel finds its `Start` in the variable MDRUN_KERNEL, and removes that. It writes `TOKEN pid N` to the status pipe,
 // and then reads an `Order` from each line of the control pipe. It answers each with `TOKEN done STATUS report=R`, where
-// R is its `Report` in base64. SIGVTALRM asks it to end the block that runs; one that does not is killed.
+// R is its `Report` in base64. A signal asks it to end the block that runs (see `Kernel.stopSignal`); one that does
+// not is killed.
 
 import type { ObservedResult } from "../results.js";
 

@@ -194,6 +194,11 @@ test("only a TypeScript file that is an ES module costs module hooks", async () 
   ]);
 });
 
+test("a program has the same name in each block and each run", async () => {
+  const name = fence("js", 'require("path").basename(process.argv.at(-1)); //=> "program"');
+  expect(statuses(await run([name, name]))).toBe("passed passed");
+});
+
 test("a tsconfig that cannot be read is a warning", async () => {
   const { steps } = await run([fence("ts", "const n: number = 1; //=> 1")], {
     "tsconfig.json": { extends: "@gone/tsconfig" },

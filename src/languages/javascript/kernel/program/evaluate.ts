@@ -6,7 +6,7 @@ import { BRIDGE, type ScriptCode, type ScriptOrder } from "../code.js";
 import { bridgeFor } from "./bridge.js";
 import { link } from "./modules/link.js";
 import { requireForBlock } from "./modules/resolve.js";
-import { offerRequire, ownPath } from "./modules/self.js";
+import { offerRequire, useOwnPath } from "./modules/self.js";
 import { scope, share, shareValue } from "./scope.js";
 import { scriptPath, setImmediate, stringify } from "./start.js";
 
@@ -24,8 +24,8 @@ const STEADY_GLOBALS = [
 export async function evaluate(order: ScriptOrder, fail: (error: unknown) => void): Promise<void> {
   const { code } = order;
   if (code.isTypeScript) process.setSourceMapsEnabled(true);
-  const self = ownPath(order);
-  const module = mainModule(self);
+  const self = useOwnPath(order);
+  const module = mainModule();
   const require = requireForBlock(code, module);
   if (code.source.includes("createRequire")) offerRequire(require, order.file);
   const names = namesFor(code, {
@@ -77,10 +77,9 @@ function steadyGlobals(source: string): Names {
   return Object.fromEntries(STEADY_GLOBALS.filter(isSteady).map((name) => [name, (globalThis as Names)[name]]));
 }
 
-function mainModule(path: string): Module {
+function mainModule(): Module {
   const module = new Module(".");
   module.filename = scriptPath;
-  process.argv[1] = path;
   // So that `require.main === module` holds, as it does in a script.
   return (process.mainModule = module);
 }

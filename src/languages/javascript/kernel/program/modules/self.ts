@@ -3,6 +3,7 @@
 
 import fs from "node:fs";
 import Module, { syncBuiltinESMExports } from "node:module";
+import { dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { BRIDGE, type ScriptOrder } from "../../code.js";
 import { intercept } from "../intercept.js";
@@ -15,11 +16,15 @@ const SCRIPT_URL = pathToFileURL(scriptPath).href;
 const { createRequire } = Module;
 let realFile: string | undefined;
 
-/** Gives the path for `__filename`, `import.meta` and `process.argv[1]`. The real one is used where it serves. */
-export function ownPath({ file, code: { source } }: ScriptOrder): string {
+/** Gives the path for `__filename` and `import.meta`, and sets `process.argv[1]`. The real one is used where it serves. */
+export function useOwnPath({ file, code: { source } }: ScriptOrder): string {
   const usesUrl = USES_URL.test(source);
+  const usesPath = /__filename|\.meta\.filename|\bcluster\b|\bargv\[1\]/.test(source);
   if (usesUrl) redirectTo(file);
-  return !usesUrl && /__filename|\.meta\.filename|\bcluster\b|\bargv\[1\]/.test(source) ? file : scriptPath;
+  const path = usesPath && !usesUrl ? file : scriptPath;
+  // Parsers of arguments show this name in a program's usage, which documents have recorded.
+  process.argv[1] = usesUrl || usesPath ? path : join(dirname(scriptPath), "program");
+  return path;
 }
 
 /** A `require` that a block makes for itself finds what the one that it is given does. */
