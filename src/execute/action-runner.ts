@@ -12,6 +12,7 @@ import { startService } from "./service.js";
 import type { Session } from "./session.js";
 import type { ShellRequest } from "./shell/prepare.js";
 import type { Shell } from "./shell/shell.js";
+import type { Repls } from "./terminal/repl/repls.js";
 import type { TerminalBlock } from "./terminal/run.js";
 import { Validators, type ValidatorContext } from "./validator.js";
 import { writeBlockToFile } from "./write-file.js";
@@ -23,8 +24,13 @@ export class ActionRunner {
   private readonly preambles: Preambles;
   private readonly validators: Validators;
   private onTerminal?: TerminalBlock;
+  private repls?: Repls;
 
-  constructor(session: Session, documentFolder: string, validators: ValidatorContext) {
+  constructor(
+    private readonly session: Session,
+    documentFolder: string,
+    validators: ValidatorContext,
+  ) {
     this.interpreters = new Interpreters(session, documentFolder);
     this.preambles = new Preambles(this.interpreters);
     this.joined = new JoinedPrograms(documentFolder);
@@ -46,7 +52,7 @@ export class ActionRunner {
       (await this.preambles.inShell(action, shell, budget)) ??
       (await this.preambles.inInterpreter(turn, shell, budget));
     if (failure) return failure;
-    if (!tty) return this.start(turn, shell, budget, next);
+    if (!tty || action.method.kind === "repl") return this.start(turn, shell, budget, next);
     const block = (this.onTerminal ??= await (await import("./terminal/run.js")).TerminalBlock.enter(shell, tty));
     return block.run(action, command, budget, () => this.start(turn, shell, budget));
   }
@@ -79,6 +85,9 @@ export class ActionRunner {
         );
       case "interpreter":
         return withFile(action.file, code, shell, budget, () => this.interpreters.run(turn, shell, budget, next));
+      case "repl":
+        this.repls ??= new (await import("./terminal/repl/repls.js")).Repls(this.session);
+        return this.repls.run(method.program, turn, shell, budget);
       case "joined":
         return this.joined.run(method.unit, action, shell, budget);
       case "validator":

@@ -10,7 +10,9 @@ const AT_ONCE = 8;
 export async function syntaxErrors({ steps }: Plan, placeholders: string[]): Promise<Problem[]> {
   const actions = steps.flatMap(({ actions }) => actions.filter(({ block }, at) => block !== actions[at - 1]?.block));
   const scripts = actions.flatMap(({ block, method, setup, commands, isZsh }) => {
-    const isShellCode = method.kind === "shell" || (isShell(block.language) && block.attributes.cmd === undefined);
+    const isShellCode =
+      method.kind === "shell" ||
+      (isShell(block.language) && method.kind !== "repl" && block.attributes.cmd === undefined);
     return [...setup, ...(isShellCode && !isZsh ? commands.map(({ code }) => code) : [])].map((code) =>
       code.map((line) => ({ ...line, text: withPlainWords(line.text, placeholders) })),
     );

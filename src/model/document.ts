@@ -121,12 +121,23 @@ export interface Conventions {
   attributes?: Record<string, string>;
   /** Further shell prompts. */
   prompts?: readonly string[];
+  /** The command of each prompt that is a program's. */
+  sessions?: Record<string, string>;
 }
 
 /** A session at an interpreter's prompt. */
 export interface ReplSession {
   language: string;
   commands: TranscriptCommand[];
+  /** Where the key `sessions` says what its inputs are typed into. */
+  program?: ReplProgram;
+}
+
+export interface ReplProgram {
+  /** Shell code. */
+  command: string;
+  /** The source of a regular expression for its prompts. */
+  prompts: string;
 }
 
 /** Where a block stands, or how its language is given, if not as plain CommonMark has it. */

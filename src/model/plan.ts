@@ -1,5 +1,15 @@
 import type { Check } from "./check.js";
-import type { Attributes, Block, Document, Line, Readiness, ScreenSize, Span, Timing } from "./document.js";
+import type {
+  Attributes,
+  Block,
+  Document,
+  Line,
+  Readiness,
+  ReplProgram,
+  ScreenSize,
+  Span,
+  Timing,
+} from "./document.js";
 import type { Problem } from "./errors.js";
 import type { Project } from "./project.js";
 import type { Entry } from "./report.js";
@@ -115,6 +125,7 @@ export type Method =
       isLast: boolean;
       examples?: ExampleContext;
     }
+  | { kind: "repl"; program: ReplProgram }
   | { kind: "joined"; unit: JoinedUnit }
   | { kind: "validator"; validator: Validator }
   | { kind: "write"; path: string; appends: boolean; onlyIfMissing?: boolean }

@@ -40,7 +40,7 @@ export function readBlock(
     fence,
     info,
     ...head,
-    ...readBody(head),
+    ...readBody(head, { sessions: conventions.sessions }),
     comment: comment?.span,
     placement: directive?.placement,
     isFrame: read.language === "admonish" || directive?.isFrame === true,

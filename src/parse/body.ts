@@ -1,15 +1,16 @@
-import type { Block, Prompt } from "../model/document.js";
+import type { Block, Conventions, Line, Prompt } from "../model/document.js";
 import { isOtherTranscriptLanguage, isPlainText, isShell, isTranscriptLanguage } from "../model/languages.js";
 import { FENCE_LINE } from "./markdown/fences.js";
 import { readMarkers } from "./markers.js";
 import { TranscriptLines } from "./session/command.js";
+import { readDeclaredSession } from "./session/declared.js";
 import { anglePromptOf, firstStatement, isAngleCommand, promptOf } from "./session/prompts.js";
 import { readSession } from "./session/repl.js";
 import { readTranscript, type TranscriptOptions } from "./session/transcript.js";
 import { ShellLines } from "./shell/lines.js";
 
 /** The ways in which the rule that a document runs under changes how a block is read. */
-export interface BodyOptions extends Partial<TranscriptOptions> {
+export interface BodyOptions extends Partial<TranscriptOptions>, Pick<Conventions, "sessions"> {
   hidesInHeredocs?: boolean;
   /** Read the block as a transcript with this prompt. */
   prompt?: Prompt;
@@ -27,7 +28,9 @@ const QUOTING_LANGUAGES = new Set(["markdown", "md", "mdx", "diff", "patch"]);
 /** Reads what stands inside a block: its code, markers and hidden lines, and the commands of a session. */
 export function readBody(head: Head, options: BodyOptions = {}): Body {
   const { language, attributes, body } = head;
-  const prompt = options.prompt ?? promptFor(head);
+  const mayBeTyped = !head.isOutput && !isForAnother(head) && !QUOTING_LANGUAGES.has(language);
+  const declared = (code: Line[]) => (mayBeTyped ? readDeclaredSession(code, options.sessions) : undefined);
+  const prompt = options.prompt ?? (declared(body) ? undefined : promptFor(head));
   const { problems, warnings, ...marked } = isVerbatim(head, prompt)
     ? { code: body, hiddenLines: [], separators: [], markers: [], problems: [], warnings: [] }
     : readMarkers(body, {
@@ -44,6 +47,8 @@ export function readBody(head: Head, options: BodyOptions = {}): Body {
     warnings.push(...transcript.warnings);
     return { ...marked, inBody, prompt, transcript: transcript.commands, session: undefined };
   }
+  const typed = declared(marked.code);
+  if (typed) return { ...marked, inBody, ...typed, transcript: undefined };
   const session = head.isOutput || isForAnother(head) ? undefined : readSession(language, marked.code);
   for (const { comments } of session?.commands ?? []) {
     const message =

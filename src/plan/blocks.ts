@@ -7,6 +7,7 @@ import { decide, isMarked, isOnlyBuilt, onlyPrepares, showsOutput } from "./choo
 import type { PlanContext, Rule } from "./context.js";
 import { isStep, left, MARKED_SKIPPED, type Decision } from "./decision.js";
 import { decideExamples } from "./examples/examples.js";
+import { undeclaredSession } from "./examples/readings/undeclared-session.js";
 import { applySystems } from "./systems.js";
 
 /** Decides what becomes of every block but frames, in the order of the document. */
@@ -24,7 +25,8 @@ export function decideBlocks(
   const byRule = (block: Block): Decision => {
     if (onlyPrepares(block)) return decidePrepared(block, blocks, context);
     const isOutside = inSections !== undefined && !inSections.has(block);
-    return isOutside ? decideOutside(block, rule, context.settings) : decide(block, rule, context.settings);
+    const decision = isOutside ? decideOutside(block, rule, context.settings) : decide(block, rule, context.settings);
+    return (decision.state === "left" && !isOutside && rule !== "marked" && undeclaredSession(block)) || decision;
   };
   const examples = rule === "examples" ? decideExamples(document, blocks, context) : undefined;
   const ofCode = examples?.decisions ?? new Map(code.map((block) => [block, byRule(block)]));
@@ -45,8 +47,8 @@ export function decideBlocks(
   return { decisions, heldBack: examples?.heldBack ?? [] };
 }
 
-function hasDoubleAt({ code }: Block): boolean {
-  return code.some(({ text }) => text.startsWith("@@"));
+function hasDoubleAt({ code, session }: Block): boolean {
+  return !session?.program && code.some(({ text }) => text.startsWith("@@"));
 }
 
 function decidePrepared({ attributes }: Block, blocks: Block[], { isChapter }: PlanContext): Decision {

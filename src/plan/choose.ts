@@ -111,6 +111,7 @@ function byRule(block: Block, rule: Rule, settings: Settings): Decision {
   if (block.embedded) return unmarked("it is unmarked, in an admonition or internal section");
   // Such a language is asked for by name in a book too, whose chapters mark nothing for it.
   if (languageOf(block)?.examples?.onlyWarns && isListed(language, settings)) return RUN;
+  if (session?.program) return RUN;
   if (rule === "marked") return unmarked("only marked blocks run in this document");
   if (session) return isListed(language, settings) ? RUN : unmarked("sessions run only when asked for");
   if (isListed(language, settings) || (block.output && language !== "" && !transcript)) return RUN;

@@ -17,6 +17,8 @@ export interface Decision extends Pick<Entry, "reason" | "remedy" | "guess"> {
   isExpected?: boolean;
   /** The file that it is the text of. */
   file?: { path: string; appends: boolean; onlyIfMissing?: boolean };
+  /** The inputs of a session that is left, as no program is known for its prompt. */
+  inputs?: TranscriptCommand[];
   /** The commands of a transcript that do not run. */
   heldCommands?: Map<TranscriptCommand, Decision>;
   /** The commands of a transcript that show a file which may have to be made. */

@@ -42,7 +42,13 @@ export function linkScopes(steps: Step[], { settings, project }: PlanContext, bl
     ]);
     // In markdown_player, a group's first block gives the command and the file for all.
     const unit = units.get(key) ?? (method.kind === "joined" ? { ...method.unit, members: [] } : undefined);
-    if (unit && method.kind !== "service" && method.kind !== "validator" && !block.transcript) {
+    if (
+      unit &&
+      method.kind !== "service" &&
+      method.kind !== "validator" &&
+      !block.transcript &&
+      !block.session?.program
+    ) {
       units.set(key, unit);
       unit.members.push(action);
       action.method = { kind: "joined", unit };

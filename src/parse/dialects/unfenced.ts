@@ -1,6 +1,7 @@
 import type { Line, Unread } from "../../model/document.js";
 import { lineAt, type FencedCode, type Text } from "../markdown/fences.js";
 import type { Node } from "../markdown/remark.js";
+import { readDeclaredSession } from "../session/declared.js";
 import { firstStatement, promptOf } from "../session/prompts.js";
 import { rowAt } from "../shell/syntax.js";
 import { continuationOf } from "./wrappers.js";
@@ -59,6 +60,7 @@ function preElements({ type, value, start }: Node) {
 
 function isSession(body: Line[], { conventions }: Text): boolean {
   const first = firstStatement(body)?.text ?? "";
+  if (readDeclaredSession(body, conventions?.sessions)) return true;
   return /^\s*>>>\s/.test(first) || (first.trim().length > 1 && promptOf(first, conventions?.prompts) !== undefined);
 }
 

@@ -153,11 +153,25 @@ function scriptCommands(
   isScript: boolean,
   { settings }: PlanContext,
 ): Command[] {
+  if (method.kind === "repl") return typedInputs(block);
   const checksResults = method.kind !== "write" && (settings.blocks === "examples" || block.session !== undefined);
   const withResults = checksResults ? commandsWithResults(block, code, method) : undefined;
   return (
     withResults ?? (isScript ? splitAt(block.separators, code) : [code]).map((part) => ({ code: part, checks: [] }))
   );
+}
+
+/** A program at its prompt has no status, so an input that shows no answer must get none. */
+function typedInputs(block: Block): Command[] {
+  const exact = block.attributes.exact ?? true;
+  return (block.session?.commands ?? []).map((command) => {
+    const { code } = command;
+    const [{ text, line } = { text: "", line: block.span.start }] = code;
+    return {
+      code,
+      checks: [{ kind: "transcript", block, command, exact, checksStatus: false, pattern: `> ${text}`, line }],
+    };
+  });
 }
 
 function splitAt(separators: number[], code: Line[]): Line[][] {

@@ -19,7 +19,7 @@ export function methodOf(block: Block, inSection: boolean, context: PlanContext)
   const method = foregroundMethod(block, runner, inSection, context);
   if (!background || method.kind === "unrunnable") return method;
   if (method.kind === "shell" && !block.transcript) return { kind: "service", options: method.options, ready };
-  const usual = runner?.language?.build ? undefined : runner?.program;
+  const usual = runner?.language?.build || method.kind === "repl" ? undefined : runner?.program;
   const program = method.kind === "program" ? method.program : usual;
   if (!program)
     throw new InputError("this kind of block cannot run in the background; use a bash block", block.span.start);
@@ -30,6 +30,7 @@ export function methodOf(block: Block, inSection: boolean, context: PlanContext)
 function foregroundMethod(block: Block, runner: Runner | undefined, inSection: boolean, context: PlanContext): Method {
   const { language, attributes } = block;
   if (block.transcript) return shellMethod(block, inSection, context);
+  if (block.session?.program) return { kind: "repl", program: block.session.program };
   if (block.session) return interpreter(block.session.language);
   if (language === "zsh" && !runner && !runsInOwnProcess(block)) return shellMethod(block, inSection, context);
   const own = ownProgram(block, runner);

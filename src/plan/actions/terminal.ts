@@ -5,10 +5,14 @@ import { parseScreenSize } from "../../model/units.js";
 import { isShellCode } from "../choose.js";
 import { looksInteractive } from "../examples/readings/interactive.js";
 
+/** So wide that no line editor breaks or scrolls an input. */
+const REPL_SCREEN = { columns: 500, rows: 24 };
+
 /** A block's attributes win over the config's keys. */
 export function ttyOf(block: Block, settings: Settings): Tty | undefined {
   const { attributes, transcript } = block;
   // A service outlasts its step, and a validator runs a program of its own choice.
+  if (block.session?.program) return replTty(block, settings);
   if (attributes.tty === false || attributes.background || attributes.validator) return undefined;
   const marked = attributes.interactive ?? settings.interactive;
   const isGuessed = marked === undefined && settings.blocks === "examples" && looksInteractive(block);
@@ -19,6 +23,11 @@ export function ttyOf(block: Block, settings: Settings): Tty | undefined {
   const asked = attributes.tty ?? parseScreenSize(settings.tty ?? false);
   const size = asked ?? parseScreenSize(interactive || answers.length > 0 || attributes.interactive === true);
   return size && { ...size, interactive, answers, isGuessed };
+}
+
+function replTty({ attributes }: Block, settings: Settings): Tty {
+  const size = attributes.tty || parseScreenSize(settings.tty ?? false) || REPL_SCREEN;
+  return { ...size, interactive: true, answers: attributes.answers ?? settings.answers ?? [] };
 }
 
 export function isZsh(block: Block, settings: Settings): boolean {

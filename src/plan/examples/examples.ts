@@ -17,6 +17,7 @@ import type { Around, Reading } from "./readings/reading.js";
 import { isScript, isShellLike, script, session, shellScript } from "./readings/script.js";
 import { findShownFiles } from "./readings/shown-file.js";
 import { guessPrompt, rereadAsTranscript, transcript } from "./readings/transcript.js";
+import { undeclaredSession } from "./readings/undeclared-session.js";
 
 /** The first that fits a block decides what it is. The names are shown by `--dry-run`. */
 const READINGS: Record<string, Reading> = {
@@ -27,6 +28,7 @@ const READINGS: Record<string, Reading> = {
   session,
   transcript,
   "output of the block before": outputFence,
+  "session of an unknown program": undeclaredSession,
   "shell commands": shellScript,
   script,
 };
@@ -58,7 +60,7 @@ export function decideExamples(
 
 function read(block: Block, around: Around, settings: Settings): Decision {
   // A terminal's `>` is a second prompt only while a command is unfinished, and authors comment as they please.
-  if (block.prompt && block.language !== "scrut") rereadAsTranscript(block, block.prompt);
+  if (block.prompt && block.transcript && block.language !== "scrut") rereadAsTranscript(block, block.prompt);
   if (!isMarked(block) && mayHoldProse(block)) return left("its fence is never closed", "a closing fence");
   if (!block.attributes.skip && !asksToRun(block)) {
     for (const [guess, reading] of Object.entries(READINGS)) {

@@ -5,9 +5,9 @@ import type { Decision } from "../decision.js";
 
 /** How many results a document shows: output blocks, commands and inputs with output, markers, and comments. */
 export function countShownResults(decisions: Map<Block, Decision>): number {
-  const counts = [...decisions].map(([block, { isOutput }]) => {
+  const counts = [...decisions].map(([block, { isOutput, inputs }]) => {
     if (block.isOutput || isOutput) return 1;
-    const commands = block.transcript ?? block.session?.commands;
+    const commands = inputs ?? block.transcript ?? block.session?.commands;
     const own = commands?.filter(({ output }) => output.length > 0) ?? readResults(block.language, block.code);
     return own.length + block.markers.filter(({ kind }) => kind === "EXPECT").length;
   });

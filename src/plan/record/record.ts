@@ -62,8 +62,9 @@ function blockEntry(block: Block, decision: Decision, step: number | undefined, 
   };
 }
 
-function kindOf(block: Block, { state, file, isOutput }: Decision): Entry["kind"] {
+function kindOf(block: Block, { state, file, isOutput, inputs }: Decision): Entry["kind"] {
   if (block.isOutput || isOutput) return "output";
+  if (inputs) return "code";
   return file || (isData(block.language) && !block.transcript && !block.session && state !== "run") ? "data" : "code";
 }
 

@@ -25,13 +25,20 @@ export async function substitute(
   const asText = (lines: readonly Line[]) => inLines(lines, replacements);
   const answers = tty?.answers.map((answer) => replaceTokens(answer, replacements)) ?? [];
   const own = tty ? { ...action, tty: { ...tty, answers } } : action;
-  if (method.kind !== "write" && (isShellCode(block) || method.kind === "shell" || block.language === "zsh")) {
+  const isTyped = method.kind === "repl";
+  if (
+    method.kind !== "write" &&
+    (isTyped || isShellCode(block) || method.kind === "shell" || block.language === "zsh")
+  ) {
     const checks = command.checks.map((check) =>
       check.kind === "transcript"
         ? { ...check, command: { ...check.command, output: asText(check.command.output) } }
         : check,
     );
-    return { action: own, command: { code: insertIntoShell(command.code, replacements), checks } };
+    return {
+      action: own,
+      command: { code: isTyped ? asText(command.code) : insertIntoShell(command.code, replacements), checks },
+    };
   }
   if (method.kind === "write" || !(isScript(block) || block.session))
     return { action: own, command: { ...command, code: asText(command.code) } };
