@@ -1,5 +1,6 @@
 // Runs code in shells, interpreters and programs, on the host or in a container. It checks nothing.
 
+import { languageNamed } from "../languages/table.js";
 import type { Line } from "../model/document.js";
 import { mergesItsStreams, type Action, type Turn } from "../model/plan.js";
 import type { Budget } from "./budget.js";
@@ -14,6 +15,7 @@ import type { ShellRequest } from "./shell/prepare.js";
 import type { Shell } from "./shell/shell.js";
 import type { Repls } from "./terminal/repl/repls.js";
 import type { TerminalBlock } from "./terminal/run.js";
+import { Toolchains } from "./toolchains.js";
 import { Validators, type ValidatorContext } from "./validator.js";
 import { writeBlockToFile } from "./write-file.js";
 
@@ -23,6 +25,7 @@ export class ActionRunner {
   private readonly joined: JoinedPrograms;
   private readonly preambles: Preambles;
   private readonly validators: Validators;
+  private readonly toolchains = new Toolchains();
   private onTerminal?: TerminalBlock;
   private repls?: Repls;
 
@@ -33,7 +36,7 @@ export class ActionRunner {
   ) {
     this.interpreters = new Interpreters(session, documentFolder);
     this.preambles = new Preambles(this.interpreters);
-    this.joined = new JoinedPrograms(documentFolder);
+    this.joined = new JoinedPrograms(documentFolder, this.toolchains);
     this.validators = new Validators(validators);
   }
 
@@ -50,6 +53,7 @@ export class ActionRunner {
     const { tty } = action;
     const failure =
       (await this.preambles.inShell(action, shell, budget)) ??
+      (await this.withoutToolchain(action, shell, budget)) ??
       (await this.preambles.inInterpreter(turn, shell, budget));
     if (failure) return failure;
     if (!tty || action.method.kind === "repl") return this.start(turn, shell, budget, next);
@@ -62,6 +66,14 @@ export class ActionRunner {
     const { onTerminal } = this;
     this.onTerminal = undefined;
     await onTerminal?.leave();
+  }
+
+  /** A language that only warns may well not be installed. For the others, each block says so itself. */
+  private async withoutToolchain(action: Action, shell: Shell, budget: Budget): Promise<Execution | undefined> {
+    const { method } = action;
+    const language = method.kind === "interpreter" ? languageNamed(method.language) : undefined;
+    if (!language?.examples?.onlyWarns || this.interpreters.isRunning(shell, language.name)) return undefined;
+    return (await this.toolchains.whyNot(language, [action], shell, budget))?.[0];
   }
 
   private async start(turn: Turn, shell: Shell, budget: Budget, next?: Turn): Promise<Execution> {

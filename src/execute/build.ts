@@ -5,15 +5,15 @@ import type { BuildJob, BuildPlace } from "../languages/build.js";
 import { languageNamed } from "../languages/table.js";
 import type { Budget } from "./budget.js";
 import { couldNotRun, type Execution } from "./execution.js";
-import { whyMissing } from "./program.js";
 import type { Shell } from "./shell/shell.js";
+import type { Toolchains } from "./toolchains.js";
 
 /** Has a language's builder make a program of some blocks and run it, in subshells of their scope's shell. */
 export class Builders {
-  /** The languages whose program was missing, and whether that was said as more than a warning. */
-  private readonly missing = new Map<string, boolean>();
-
-  constructor(private readonly documentFolder: string) {}
+  constructor(
+    private readonly documentFolder: string,
+    private readonly toolchains: Toolchains,
+  ) {}
 
   async run(
     name: string,
@@ -24,8 +24,8 @@ export class Builders {
   ): Promise<Execution | Execution[]> {
     const language = languageNamed(name);
     if (!language?.build) return couldNotRun(`${name} has no builder`);
-    const missing = await whyMissing(language.program, shell, budget);
-    if (missing) return this.sayOnce(name, missing, job);
+    const missing = await this.toolchains.whyNot(language, job.actions, shell, budget);
+    if (missing) return missing;
     const builder = await language.build.builder();
     const built = await builder(job, this.placeFor(name, shell, budget, mergesStreams));
     if (!Array.isArray(built)) return { ...built, stopped: budget.reason };
@@ -35,16 +35,6 @@ export class Builders {
       0,
     );
     return built.map((one, index) => ({ ...one, stopped: index === blamed ? budget.reason : undefined }));
-  }
-
-  private sayOnce(name: string, missing: string, { actions }: BuildJob): Execution[] {
-    return actions.map(({ onlyWarns }) => {
-      const wasRed = this.missing.get(name);
-      if (wasRed || (wasRed === false && onlyWarns))
-        return { status: 0, stdout: "", stderr: "", where: [], skipped: missing };
-      this.missing.set(name, !onlyWarns);
-      return couldNotRun(missing);
-    });
   }
 
   private placeFor(name: string, shell: Shell, budget: Budget, mergesStreams?: boolean): BuildPlace {

@@ -24,6 +24,8 @@ interface Description {
   inlineOption?: string;
   /** The labels that are programs too, which `label,exec` starts as they are written. */
   programLabels?: readonly string[];
+  /** `exec` on a block that is no session starts the program anew, as it did before mdrun knew the language. */
+  execStartsProgram?: boolean;
   /** A statement that prints `{text}` on a line of its own, at once. */
   print: string;
   /** The results that code shows in its comments, in order. Without it, arrows are counted and not checked. */
@@ -78,6 +80,10 @@ export interface Examples {
    * the project's files, and runs nothing. Languages share it as they do `fragments`.
    */
   likelyFragments?: (blocks: Example[], project: Project | undefined) => Block[];
+  /** Whether a path is a file of the project that blocks are built from. A block that seems to be it is the reader's. */
+  isOwnFile?: (path: string, project: Project) => boolean;
+  /** A block that seems to be a file is saved only if a later shell block matches this. Otherwise it runs. */
+  savedFor?: RegExp;
   /** How to know a block that the reader is to save, and run with the next command. */
   script?: {
     /** Code that brings its own imports. */

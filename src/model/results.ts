@@ -84,7 +84,7 @@ export type ResultCheck = { kind: "result"; block: Block; result: ShownResult };
 export interface ObservedResult {
   line: number;
   nth?: number;
-  /** The value equals the shown expression; for the form `doctest`, the kernel's verdict. */
+  /** The value equals the shown expression; for the form `doctest`, and for an error, the kernel's verdict. */
   isEqual?: boolean;
   /** The value and the shown one agree in all that can be seen, but they hold state that cannot be. */
   isOpaque?: boolean;
@@ -133,7 +133,7 @@ export function shownPromise(text: string): { before: string; value: string; aft
 const THROWS =
   /^(?:will )?(?:throws?|raises?|rejects?|uncaught)\b(?: with)?(?: an?\b)?(?: (?:error|exception)(?=$|[.!:]))?[:.!]?\s*/i;
 const ERROR =
-  /^\[?((?:\w+\.)*(?:[A-Z]\w*)?(?:Error|Exception))\b(?: \[\w+\])?(?:(?::\s*| - | (?=["'`]))(.*?)\]?|\((.*)\)|[\].!]?)$/s;
+  /^\[?((?:\w+(?:\.|::))*(?:[A-Z]\w*)?(?:Error|Exception)|(?:\w+::)+[A-Z]\w*(?=: ))\b(?: \[\w+\])?(?:(?::\s*| - | (?=["'`]))(.*?)\]?| ?\((.*)\)|[\].!]?)$/s;
 
 /** The error that a result names, if it says that its code throws. Other words after "throws" are `remark`. */
 export function shownError(text: string): { name?: string; message?: string; remark?: string } | undefined {

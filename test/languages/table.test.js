@@ -6,7 +6,7 @@ import { run } from "../../src/index.ts";
 import { arrowsIn } from "../../src/languages/comments.ts";
 import { LANGUAGES } from "../../src/languages/table.ts";
 import { fence, statuses } from "../support/markdown.js";
-import { planOf } from "../support/plan.js";
+import { planOf, statesOf } from "../support/plan.js";
 import { project, ROOT } from "../support/project.js";
 
 test("no code outside a language's folder imports from it, but the table", () => {
@@ -81,9 +81,9 @@ test("a language that only warns does so until it is asked for", () => {
     warns(fence("sum exec", "1")),
     warns(fence("sum", "say 1") + fence("output", "1")),
     warns(fence("sum", "1"), { languages: ["sums"] }),
-    warns(fence("sum", "1"), { runners: { sums: "bc" } }),
     warns(fence("js", "1")),
-  ]).toEqual(Array(5).fill(false));
+  ]).toEqual(Array(4).fill(false));
+  expect(planOf(fence("sum", "1"), { blocks: "examples", runners: { sums: "bc" } }).steps).toEqual([]);
 });
 
 async function stepsOf(text, config) {
@@ -111,10 +111,22 @@ test("a builder sees the jobs that follow at once, and may give each block an ou
   expect(steps.map(({ stdout = "", skip_reason }) => skip_reason ?? stdout)).toEqual(["bc", "c", "held", "", "", ""]);
 });
 
-test("a missing toolchain is red once, also where only marked blocks run", async () => {
-  withRow({ program: "no-such-toolchain" });
-  const steps = await stepsOf(fence("sums", "1") + fence("sums", "2") + fence("sums whole", "3"), { blocks: "marked" });
-  expect(statuses({ steps })).toBe("failed skipped skipped");
+test.each([
+  ["builds programs", {}],
+  ["has a kernel", { build: undefined, kernel: () => expect.unreachable() }],
+])("a missing toolchain is red once, also where only marked blocks run, for a language that %s", async (_, way) => {
+  withRow({ program: "no-such-toolchain", ...way });
+  const text = fence("sums", "1") + fence("sums", "2") + fence("sums whole", "3");
+  expect(statuses({ steps: await stepsOf(text, { blocks: "marked" }) })).toBe("failed skipped skipped");
+});
+
+test("a language says which guessed files are the reader's, and when a block is saved", () => {
+  withRow({ examples: { ...sums.examples, isOwnFile: (path) => path === "sums.toml", savedFor: /^add / } });
+  const states = (text) => statesOf(text, { blocks: "examples" });
+  expect(states(`Add this to \`sums.toml\`:\n\n${fence("toml", "a = 1")}`)).toEqual(["3 left"]);
+  const titled = fence('sums title="a.sums"', "1");
+  expect(states(titled + fence("bash", "ls"))).toEqual(["1 run", "5 run"]);
+  expect(states(titled + fence("bash", "add a.sums"))).toEqual(["1 written", "5 run"]);
 });
 
 test("a builder gets a cache only in a folder that is this user's alone", async () => {

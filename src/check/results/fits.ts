@@ -46,7 +46,7 @@ function fits(result: ShownResult, visit: ObservedResult): boolean {
   const { text, form, answer } = result;
   const { isEqual = false, value, printed = "", error } = visit;
   if (form === "doctest") return isEqual;
-  if (error) return fitsError(text, error, form === "bare");
+  if (error) return isEqual || fitsError(text, error, form === "bare");
   const promised = answer ? undefined : shownPromise(text);
   if (promised && visit.types?.includes("Promise")) return fits({ ...result, text: promised.value }, visit);
   if (answer) {

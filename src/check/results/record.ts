@@ -8,7 +8,8 @@ import type { CheckContext } from "../context.js";
 import { ADDRESS, fitsAll, fitsWildcards, givenText, isNoValue } from "./fits.js";
 
 /** These say that the example is broken, and not what it is meant to show. */
-const BROKEN = /is not (?:a function|a constructor|defined)|has no attribute|^No module named|^Cannot find /;
+const BROKEN =
+  /is not (?:a function|a constructor|defined)|has no attribute|^No module named|^Cannot find |undefined (?:local variable or )?method|uninitialized constant|cannot load such file/;
 /** These end a `//` comment, and what follows would be code. Inside a string they can be escaped. */
 const LINE_SEPARATOR = /[\u2028\u2029]/g;
 const INNER_COMMENT = /\s(?:\/\/|#|\/\*) *\p{L}/u;

@@ -9,6 +9,7 @@ import { newToken } from "../machine.js";
 import { afterPreamble } from "../preambles.js";
 import { runProgram, withFile } from "../program.js";
 import type { Shell } from "../shell/shell.js";
+import type { Toolchains } from "../toolchains.js";
 
 /** Runs blocks that make one program once, at the first of them, and hands each its share of the result. */
 export class JoinedPrograms {
@@ -16,8 +17,8 @@ export class JoinedPrograms {
   private readonly mark = `mdrun-${newToken()}-`;
   private readonly builders: Builders;
 
-  constructor(documentFolder: string) {
-    this.builders = new Builders(documentFolder);
+  constructor(documentFolder: string, toolchains: Toolchains) {
+    this.builders = new Builders(documentFolder, toolchains);
   }
 
   async run(unit: JoinedUnit, action: Action, shell: Shell, budget: Budget): Promise<Execution> {

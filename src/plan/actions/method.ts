@@ -82,7 +82,8 @@ function ownProgram({ label, attributes, commaTags }: Block, runner: Runner | un
     // Where nothing else hands the code to the program, stdin does.
     return { argv: [program, ...words], stdin: !file && words.every((word) => typeof word === "string"), extension };
   }
-  const namesProgram = label !== "" && (!runner || (commaTags && !needsCompiler));
+  const namesProgram =
+    label !== "" && (!runner || !!runner.language?.execStartsProgram || (commaTags && !needsCompiler));
   if (exec === undefined || !namesProgram) return undefined;
   const described = languageNamed(label);
   const isOnlyALanguage = described ? !described.programLabels?.includes(label) : /^shell$|[A-Z]/.test(label);

@@ -11,8 +11,8 @@ const REPL_SCREEN = { columns: 500, rows: 24 };
 /** A block's attributes win over the config's keys. */
 export function ttyOf(block: Block, settings: Settings): Tty | undefined {
   const { attributes, transcript } = block;
-  // A service outlasts its step, and a validator runs a program of its own choice.
   if (block.session?.program) return replTty(block, settings);
+  // A service outlasts its step, and a validator runs a program of its own choice.
   if (attributes.tty === false || attributes.background || attributes.validator) return undefined;
   const marked = attributes.interactive ?? settings.interactive;
   const isGuessed = marked === undefined && settings.blocks === "examples" && looksInteractive(block);

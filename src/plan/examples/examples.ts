@@ -2,11 +2,13 @@
 // run. Each guess is a file of readings/ or holds/, and a row in that folder's table.
 
 import type { Settings } from "../../config/settings.js";
+import { languageNamed } from "../../languages/table.js";
 import { textOf, type Block, type Document } from "../../model/document.js";
 import type { HeldBack } from "../../model/plan.js";
-import { asksToRun, decide, isMarked, obeySkipMark } from "../choose.js";
+import { asksToRun, decide, isMarked, isShellCode, obeySkipMark } from "../choose.js";
 import type { PlanContext } from "../context.js";
 import { left, type Decision } from "../decision.js";
+import { runnerFor } from "../runners.js";
 import { holdBack } from "./holds/holds.js";
 import { fileByComment } from "./readings/file-comment.js";
 import { fileRunNext } from "./readings/file-run-next.js";
@@ -42,7 +44,8 @@ export function decideExamples(
   let previous: Around["previous"];
   const code = blocks.filter(({ isOutput }) => !isOutput);
   for (const [index, block] of code.entries()) {
-    const decision = read(block, { previous, next: code[index + 1], project: context.project }, context.settings);
+    const around = { previous, next: code[index + 1], project: context.project };
+    const decision = read(block, around, context.settings, () => code.slice(index + 1));
     decisions.set(block, decision);
     previous = { block, decision };
   }
@@ -58,13 +61,15 @@ export function decideExamples(
   return { decisions, heldBack };
 }
 
-function read(block: Block, around: Around, settings: Settings): Decision {
+function read(block: Block, around: Around, settings: Settings, later: () => Block[]): Decision {
   // A terminal's `>` is a second prompt only while a command is unfinished, and authors comment as they please.
   if (block.prompt && block.transcript && block.language !== "scrut") rereadAsTranscript(block, block.prompt);
   if (!isMarked(block) && mayHoldProse(block)) return left("its fence is never closed", "a closing fence");
   if (!block.attributes.skip && !asksToRun(block)) {
     for (const [guess, reading] of Object.entries(READINGS)) {
       const decision = reading(block, around);
+      if (decision?.file && !isSavedForUse(block, later)) continue;
+      if (decision && reading === script && isLeftToItsRunner(block, settings)) break;
       if (decision) return { ...obeySkipMark(block, decision), guess };
     }
   }
@@ -73,6 +78,16 @@ function read(block: Block, around: Around, settings: Settings): Decision {
   if (exec !== undefined && !(cmd ?? validator ?? write)) transcript(block, around);
   const decision = decide(block, "all", settings);
   return asksToRun(block) && !isMarked(block) ? { ...decision, guess: "default attributes" } : decision;
+}
+
+function isSavedForUse({ label }: Block, later: () => Block[]): boolean {
+  const use = languageNamed(label.replace(/:.*/, ""))?.examples?.savedFor;
+  return !use || later().some((block) => isShellCode(block) && use.test(textOf(block.code)));
+}
+
+/** A runner in the config has always had only the blocks that were asked for. */
+function isLeftToItsRunner({ language }: Block, settings: Settings): boolean {
+  return !!languageNamed(language)?.examples?.onlyWarns && !runnerFor(language, settings)?.language;
 }
 
 /** An unclosed fence takes in the paragraphs after its code. */

@@ -1,4 +1,5 @@
 import { basename } from "node:path";
+import { LANGUAGES } from "../../../languages/table.js";
 import { textOf, type Block } from "../../../model/document.js";
 import { escapeRegExp } from "../../../model/text.js";
 import type { Decision } from "../../decision.js";
@@ -17,10 +18,13 @@ export const fragment: Hold = ({ block, shell, file }, { fragments }) => {
 
 /** The file belongs in the reader's project. In this one, it would take the place of the package that it uses. */
 export const replacesOwnPackage: Hold = ({ block, file }, { project, hasMoved }) => {
-  const name = project?.package?.name;
-  if (!file || file.appends || name === undefined || hasMoved) return undefined;
-  const text = textOf(block.code);
+  if (!file || !project || hasMoved) return undefined;
   const path = file.path.replace(/^\.\//, "");
+  if (LANGUAGES.some(({ examples }) => examples?.isOwnFile?.(path, project)))
+    return `it belongs in the reader's ${path}, and not in the project's own`;
+  const name = project.package?.name;
+  if (file.appends || name === undefined) return undefined;
+  const text = textOf(block.code);
   const usesPackage = new RegExp(`(?:from |require\\()["']${escapeRegExp(name)}["']`).test(text);
   const isOtherManifest = path === "package.json" && /"name"\s*:\s*"([^"]*)"/.exec(text)?.[1] !== name;
   const isEntry = /^index\.[cm]?js$/.test(path);
