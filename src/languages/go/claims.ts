@@ -50,21 +50,27 @@ function outputIn({ lines }: CommentGroup, isTrailing: boolean): Found | undefin
   return { about, result: resultOf([first, ...rest], "arrow") };
 }
 
-function resultIn({ lines, row, statement }: CommentGroup, isTrailing: boolean, code: readonly Line[]) {
+function resultIn({ lines, row, statement }: CommentGroup, isTrailing: boolean, code: readonly Line[]): Found | undefined {
   const [first] = lines;
   const isPrint = statement?.[0] === "fmt" && /^F?[Pp]rint/.test(statement[2] ?? "");
   const about = isPrint ? "print" : "value";
   const result = readClaim(lines);
   const isAdjacent = isTrailing || first?.source === code[row + 1];
   const takesBare = statement && isAdjacent && !NOT_A_VALUE.includes(statement[0] ?? "");
-  if (result && (result.form !== "bare" || takesBare)) return { about, result } satisfies Found;
-  if (!isPrint || !isTrailing || !first || !isFilled(first)) return undefined;
+  if (result && (result.form !== "bare" || takesBare)) return { about, result };
+  if (!takesBare || !isTrailing || !first || !isFilled(first)) return undefined;
 
   // Go prints most values as no literal would be written: `1h30m0s`, `map[tea:2]`, `<nil>`.
   const shown = resultOf([after(LABEL, first)], "bare");
-  const [opening = ""] = statement.flatMap((token) => /^"(\p{L}[^%\\"]*)/u.exec(token)?.[1]?.trim() ?? []);
-  const repeatsCode = opening !== "" && shown.text.startsWith(opening);
-  return { about, result: shown, mayBeProse: PROSE.test(shown.text) && !repeatsCode } satisfies Found;
+  if (isPrint) return { about, result: shown, mayBeProse: PROSE.test(shown.text) };
+  return startsLikeValue(shown.text, statement) ? { about, result: shown, mayBeProse: true } : undefined;
+}
+
+/** Words beside a call whose value is dropped are mostly a remark, unless a number or one of its strings opens them. */
+function startsLikeValue(text: string, statement: string[]): boolean {
+  const strings = statement.flatMap((token) => /^"(.{2,})"$/.exec(token)?.[1] ?? []);
+  const isCall = statement.at(-1) === ")" && !statement.includes("=");
+  return isCall && (/^\d[^.)]|^\d+\.\d/.test(text) || strings.some((one) => text.startsWith(one)));
 }
 
 function resultOf(all: [CommentLine, ...CommentLine[]], form: ShownResult["form"]): ShownResult {

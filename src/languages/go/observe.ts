@@ -93,29 +93,39 @@ function ofOutput(claim: Claim, visits: Visit[], statements: Visit[], { stderr }
       about === "unordered output" ? sorted(printed) === sorted(result.text) : printed.trim() === result.text;
     // The first is what --update writes.
     const [first, ...nearby] = [result.text.includes("\n") ? "" : own, printed, latest, own].filter(Boolean);
-    return { printed: first ?? "", isEqual, nearby };
+    return { printed: first ?? "", isEqual, nearby, isVerbatim: !isTrailing };
   });
 }
 
-function ofPrint({ mayBeProse }: Claim, { printed }: Visit): Observed {
-  return { printed, unchecked: mayBeProse ? "it may be prose; write an arrow before a result" : undefined };
+function ofPrint(claim: Claim, { printed }: Visit): Observed {
+  return { printed, unchecked: doubtAbout(claim, printed) };
 }
 
-function ofValues({ result }: Claim, { printed, values: all }: Visit): Observed {
-  if (all.length === 0) return { printed, unchecked: printed ? undefined : "its statement gives and prints nothing" };
+/** Words are a result that differs, and no remark, if at least half of them were printed. */
+function doubtAbout({ mayBeProse, result }: Claim, printed: string): string | undefined {
+  if (!mayBeProse) return undefined;
+  const [shown = [], given = []] = [result.text, printed].map((text): string[] => text.match(/[\p{L}\d]+/gu) ?? []);
+  const shared = shown.filter((word) => given.includes(word)).length;
+  return shared > 0 && 2 * shared >= shown.length ? undefined : "it may be prose; write an arrow before a result";
+}
+
+function ofValues(claim: Claim, { printed, values: all }: Visit): Observed {
+  const { result } = claim;
+  if (all.length === 0) return { printed, unchecked: printed ? doubtAbout(claim, printed) : "its statement gives and prints nothing" };
   // Authors leave out the error that did not happen.
   const values = all.length > 1 && all.at(-1)?.kind === "nil" ? all.slice(0, -1) : all;
   const isText = values.length === 1 && values[0]?.kind === "text";
   // The spaces and commas in a text are its own.
   const isEqual = !isText && [values, all].some((list) => fitsValues(withoutPunctuation(result.text), list));
+  const asPrinted = values.map(({ printed }) => printed).join(" ");
   const isOpaque = values.some(({ kind }) => kind === "opaque");
   return {
     printed,
     isEqual,
     value: values.map(spellingOf).join(", "),
     isText,
-    spellings: [values.map(({ printed }) => printed).join(" "), all.map(spellingOf).join(", ")],
-    unchecked: isOpaque ? "a struct or pointer has no one spelling; print it, or show a field" : undefined,
+    spellings: [asPrinted, all.map(spellingOf).join(", ")],
+    unchecked: isOpaque ? "a struct or pointer has no one spelling; print it, or show a field" : doubtAbout(claim, asPrinted),
   };
 }
 

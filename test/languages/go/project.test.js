@@ -23,14 +23,14 @@ describe.skipIf(lacks("go"))("Go in a project", () => {
     expect(await folder.report()).toMatchObject({ status: "passed", results: { checked: 1 } });
   });
 
-  test("a document has the module of its own folder, and none is needed", async () => {
+  test("a document has the module of its own folder or the major version that it imports, and none is needed", async () => {
     const inner = { "v2/go.mod": "module example.test/go-pot/v2\n", "v2/pot.go": "package pot\nconst Version = 2\n" };
     const folder = goProject({ ...inner, "v2/README.md": block("fmt.Println(pot.Version) // 2") });
     expect(statuses(await folder.report("try v2/README.md"))).toBe("passed");
-    folder.write("README.md", block('import "example.test/go-pot/v2"') + block("fmt.Println(1) // 1"));
-    expect(statuses(await folder.report())).toBe("skipped passed");
+    folder.write("README.md", block('import "example.test/go-pot/v2"') + block("pot.Version // 2") + block("1 + 1 // 2"));
+    expect(statuses(await folder.report())).toBe("passed passed passed");
     fs.rmSync(folder.path("go.mod"));
-    expect(statuses(await folder.report())).toBe("skipped passed");
+    expect(statuses(await folder.report())).toBe("skipped skipped passed");
   });
 
   test("a module that does not compile is red, with the compiler's words", async () => {

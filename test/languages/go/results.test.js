@@ -7,6 +7,7 @@ test.each([
   ["fmt.Println(d) // 1h30m0s", ["print 1h30m0s"]],
   ["fmt.Println(m) // prints map[a:1]", ["print map[a:1]"]],
   ['fmt.Println("Total:", n) // Total: 3 cups', ["print Total: 3 cups"]],
+  ['plural(2, "cup") // cups\nplural(2, s) // 2 cups\nn := size() // 2 cups', ["value? cups", "value? 2 cups"]],
   ["fmt.Println(n) // show the total", ["print? show the total"]],
   ["fmt.Println(\n\tn,\n) // 3", ["print 3"]],
   ["fmt.Println(n)\n// now pour", []],
@@ -65,6 +66,8 @@ describe.skipIf(lacks("go"))("Go's results", () => {
     ["fmt.Println(1)\n// Output: 1\nfmt.Println(2)\n// Output: @\nfmt.Println(3)", "2", "5"],
     ["fmt.Println(1)\nfmt.Println(2) // Output: @\nfmt.Println(3)", "2", "5"],
     ["func main() {\nfmt.Println(1)\n}\n\n// Output:\n// @", "1", "2"],
+    ['fmt.Println("pour the", "tea") // pour the @', "tea", "milk"],
+    ['pot.Kind("mint") // mint @', "tea", "leaves"],
     ["pot.Steep(1) // @", "60", "61"],
     ["n := pot.Steep(1) // => @", "60", "61"],
     ["kind, err := pot.Kind(`mint`) // @", '"mint tea"', '"sage tea"'],
@@ -82,7 +85,7 @@ describe.skipIf(lacks("go"))("Go's results", () => {
     );
     await folder.ends(0, "try --update README.md");
     expect(folder.read("README.md").replaceAll("// => ", "// ")).toBe(textWith(1).replaceAll("// => ", "// "));
-    expect(await folder.report()).toMatchObject({ status: "passed", results: { checked: 11, unchecked: 0 } });
+    expect(await folder.report()).toMatchObject({ status: "passed", results: { checked: 13, unchecked: 0 } });
   });
 
   test("may spell a value as Go's source does", async () => {

@@ -51,19 +51,13 @@ func plan(path string) error {
 	if err != nil {
 		return err
 	}
-	for _, one := range job.Blocks {
-		// An earlier step may have written the file, which is then in the copy alone.
-		if strings.Contains(one.Code, embedDirective) {
-			job.Original = ""
-		}
-	}
-	module, err := findModule(job.Copy, job.Original)
-	if err != nil {
-		return err
-	}
 	blocks := make([]*block, len(job.Blocks))
 	for index, one := range job.Blocks {
 		blocks[index] = parseBlock(index, one, job.Source, job.Blocks[index+1:])
+	}
+	module, err := moduleFor(blocks, job)
+	if err != nil {
+		return err
 	}
 	program, err := newProgram(job, loadPackages(module, blocks))
 	if err != nil {
@@ -79,6 +73,25 @@ func plan(path string) error {
 		}
 	}
 	return json.NewEncoder(os.Stdout).Encode(verdicts)
+}
+
+// moduleFor is the current folder's module, or a later major version in a folder of it, if a block imports that.
+func moduleFor(blocks []*block, job job) (*module, error) {
+	for _, b := range blocks {
+		// An earlier step may have written the file, which is then in the copy alone.
+		if strings.Contains(b.Code, embedDirective) {
+			job.Original = ""
+		}
+	}
+	current, err := findModule(job.Copy, job.Original)
+	for _, b := range blocks {
+		for _, one := range b.imports {
+			if folder := current.majorVersionOf(one.path); err == nil && folder != "" && os.Chdir(folder) == nil {
+				return findModule(job.Copy, job.Original)
+			}
+		}
+	}
+	return current, err
 }
 
 func readJob(path string) (job job, err error) {

@@ -32,10 +32,10 @@ type listed struct {
 // findModule reads the module of the current folder. Outside of one, there is still the standard library.
 func findModule(copied, original string) (*module, error) {
 	folder, err := os.Getwd()
-	if err != nil {
-		return nil, err
-	}
 	m := &module{folder: folder}
+	if err != nil {
+		return m, err
+	}
 	settings, err := m.run("env", "-json", "GOMOD", "GOWORK", "GOROOT", "GOFLAGS")
 	if err == nil {
 		err = json.Unmarshal(settings, m)
@@ -115,6 +115,15 @@ func (m *module) owns(path string) bool {
 		}
 	}
 	return true
+}
+
+// majorVersionOf gives the folder of a module such as example.test/pot/v2, where that lies in this one.
+func (m *module) majorVersionOf(path string) string {
+	version, _, _ := strings.Cut(strings.TrimPrefix(path, m.path+"/"), "/")
+	if m.path == "" || !strings.HasPrefix(path, m.path+"/v") || strings.Trim(version[1:], "0123456789") != "" || m.owns(path) {
+		return ""
+	}
+	return filepath.Join(filepath.Dir(m.GOMOD), version)
 }
 
 // list gives the packages that go could describe, also when it fails for another.
