@@ -1,7 +1,7 @@
 // Has the planner make one program of a job's blocks, runs it, and gives each block its outcome.
 
 import { randomBytes } from "node:crypto";
-import { dirname } from "node:path";
+import { basename, dirname } from "node:path";
 import { textOf, type Line } from "../../model/document.js";
 import { HOLD_KINDS, type Action } from "../../model/plan.js";
 import { shellQuote } from "../../model/text.js";
@@ -9,7 +9,7 @@ import type { Builder, BuildJob, BuildOutcome, BuildPlace } from "../build.js";
 import { claimsIn, type Claim } from "./claims.js";
 import { plainNames, readEvents, type BlockRun } from "./events.js";
 import { excuseFor, type Hold } from "./excuses.js";
-import type { BlockJob, Job, Verdict } from "./messages.js";
+import type { BlockJob, Job, Reply, Verdict } from "./messages.js";
 import { observe, probesFor } from "./observe.js";
 import runtime from "./planner/runtime/runtime.go?raw";
 import { runPlanner } from "./toolchain.js";
@@ -20,18 +20,21 @@ interface Part extends BlockJob {
   claims: Claim[];
 }
 
+/** A file of the run's own would make the same blocks another program each time. */
+const SOURCE = "/mdrun-blocks.go";
+const MENTION = /\/mdrun-blocks\.go:(\d+)/g;
 const NOTHING: BuildOutcome = { status: 0, stdout: "", stderr: "", where: [] };
 
 export const runGo: Builder = async (job, place) => {
   const parts = partsOf(job);
   const lines = parts.flatMap(({ lines }) => lines);
-  const order = orderFor(parts, place.write("go", lines), place);
-  const planned = await runPlanner(order, place);
-  if (planned.status !== 0) return blameOne(planned, job.actions);
+  const planned = await runPlanner(orderFor(parts, place), place);
+  if (planned.status !== 0) return blameOne(traced(planned, lines, place), job.actions);
 
-  const outcomes = (JSON.parse(planned.stdout) as Verdict[]).map((verdict) => refusalOf(verdict, lines));
+  const { program, verdicts } = JSON.parse(planned.stdout) as Reply;
+  const outcomes = verdicts.map((verdict) => refusalOf(verdict, lines));
   const { buildOnly } = job.options;
-  const failure = buildOnly ? undefined : await runProgram(order, parts, outcomes, place, job.actions);
+  const failure = buildOnly ? undefined : await runProgram(program, parts, outcomes, place, job.actions);
   const rest = buildOnly ? { builtOnly: true } : { skipped: "it needs a block that did not get to its end" };
   const [preamble, ...blocks] = outcomes.map((outcome): BuildOutcome => outcome ?? { ...NOTHING, ...rest });
   if (preamble?.status)
@@ -53,14 +56,27 @@ function partsOf(job: BuildJob): Part[] {
   return [part(job.actions[0]?.block.preamble ?? []), ...job.actions.map((action) => part(codeOf(action), action))];
 }
 
-function orderFor(parts: Part[], source: string, { scratch, isCopy, document, documentFolder }: BuildPlace): Job {
+function orderFor(parts: Part[], { cache, scratch, isCopy, document, documentFolder }: BuildPlace): Job {
   return {
-    source,
+    source: SOURCE,
     runtime,
-    program: `${scratch}/go-${randomBytes(6).toString("hex")}`,
+    programs: `${cache ?? scratch}/programs`,
     ...(isCopy && { copy: documentFolder, original: dirname(document) }),
     blocks: parts.map(({ code, row, probes, mayHold }) => ({ code, row, probes, mayHold })),
   };
+}
+
+/** Turns the rows in a stack or a compiler's message into lines of the document. */
+function traced(outcome: BuildOutcome, lines: Line[], { document }: BuildPlace): BuildOutcome {
+  const where: Line[] = [];
+  const [stderr = "", stdout = ""] = [outcome.stderr, outcome.stdout].map((text) =>
+    text.replace(MENTION, (whole, row: string) => {
+      const line = lines[Number(row) - 1];
+      if (line && where.length === 0) where.push(line);
+      return line ? `${basename(document)}:${line.line}` : whole;
+    }),
+  );
+  return { ...outcome, stdout, stderr, where };
 }
 
 /** A failure of the whole program is said once. */
@@ -90,7 +106,7 @@ function reasonOf({ kind, why }: Hold): string {
  * Gives the failure of a program that does not get to its first block.
  */
 async function runProgram(
-  { program, source }: Job,
+  program: string,
   parts: Part[],
   outcomes: (BuildOutcome | undefined)[],
   place: BuildPlace,
@@ -101,9 +117,13 @@ async function runProgram(
   const mergesStreams = actions.some(({ mergesStreams }) => mergesStreams);
   const waiting = (from: number) => outcomes.findIndex((outcome, index) => index >= from && !outcome);
   for (let first = 0; waiting(Math.max(first, 1)) >= 0;) {
-    const settings = Object.entries({ MARK: mark, SOURCE: source, FIRST: first, COUNT: parts.length });
+    const settings = Object.entries({ MARK: mark, SOURCE, FIRST: first, COUNT: parts.length });
     const exports = settings.map(([name, value]) => `MDRUN_GO_${name}=${shellQuote(String(value))}`).join(" ");
-    const process = await place.run(`export ${exports}; exec ${shellQuote(program)}`, mergesStreams);
+    const process = traced(
+      await place.run(`export ${exports}; exec ${shellQuote(program)}`, mergesStreams),
+      lines,
+      place,
+    );
     const { blocks, endedIn, hasStarted } = readEvents(process, mark, waiting(Math.max(first, 1)));
     if (!hasStarted && first === 0) return process;
     for (const [index, run] of blocks) {

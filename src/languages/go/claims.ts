@@ -7,6 +7,7 @@ import { commentGroups, type CommentGroup } from "./tokens.js";
 
 const OUTPUT = /^\s*(unordered )?output:/i;
 const LABEL = /^\s*(?:(?:prints?|outputs?|result|returns?):?\s+)?/i;
+const SAYS_PRINTED = /^\s*(?:prints|outputs):\s+\S/i;
 const NOT_A_VALUE = ["break", "const", "continue", "defer", "func", "go", "import", "package", "return", "type"];
 /** Words that may as well tell what the statement does. */
 const PROSE = /^\p{L}[\p{L}'’,-]*:? +\S*\p{L}{2}|^(?:TODO|FIXME|nolint|[.…]+$)/u;
@@ -50,7 +51,11 @@ function outputIn({ lines }: CommentGroup, isTrailing: boolean): Found | undefin
   return { about, result: resultOf([first, ...rest], "arrow") };
 }
 
-function resultIn({ lines, row, statement }: CommentGroup, isTrailing: boolean, code: readonly Line[]): Found | undefined {
+function resultIn(
+  { lines, row, statement }: CommentGroup,
+  isTrailing: boolean,
+  code: readonly Line[],
+): Found | undefined {
   const [first] = lines;
   const isPrint = statement?.[0] === "fmt" && /^F?[Pp]rint/.test(statement[2] ?? "");
   const about = isPrint ? "print" : "value";
@@ -58,7 +63,8 @@ function resultIn({ lines, row, statement }: CommentGroup, isTrailing: boolean, 
   const isAdjacent = isTrailing || first?.source === code[row + 1];
   const takesBare = statement && isAdjacent && !NOT_A_VALUE.includes(statement[0] ?? "");
   if (result && (result.form !== "bare" || takesBare)) return { about, result };
-  if (!takesBare || !isTrailing || !first || !isFilled(first)) return undefined;
+  if (!takesBare || !first || !isFilled(first)) return undefined;
+  if (!isTrailing && !(isPrint && SAYS_PRINTED.test(contentOf(first)))) return undefined;
 
   // Go prints most values as no literal would be written: `1h30m0s`, `map[tea:2]`, `<nil>`.
   const shown = resultOf([after(LABEL, first)], "bare");

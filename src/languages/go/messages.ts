@@ -1,17 +1,18 @@
-// What passes between mdrun and planner/main.go. A row is a line of `Job.source`, counted from 1.
+// What passes between mdrun and planner/main.go. Rows count the lines of all the blocks, from 1.
 
 import type { HoldKind } from "../../model/plan.js";
 
 export interface Job {
-  /** The path of a file with the code of all the blocks, which Go's messages are to name. */
+  /** The file that Go's messages are to name, with a row. */
   source: string;
   /** The text of planner/runtime/runtime.go. */
   runtime: string;
-  /** Where the program is to be put. */
-  program: string;
+  /** A folder to keep programs in. */
+  programs: string;
   /** A folder in the scratch copy, and the one that it is a copy of. */
   copy?: string;
   original?: string;
+  /** The first is the preamble. */
   blocks: BlockJob[];
 }
 
@@ -31,7 +32,13 @@ export interface Probe {
   isOutput: boolean;
 }
 
-/** The planner prints one for each block. That of a block in the program is empty. */
+/** What the planner prints. */
+export interface Reply {
+  program: string;
+  verdicts: Verdict[];
+}
+
+/** That of a block in the program is empty. */
 export interface Verdict {
   message?: string;
   row?: number;

@@ -111,7 +111,8 @@ function doubtAbout({ mayBeProse, result }: Claim, printed: string): string | un
 
 function ofValues(claim: Claim, { printed, values: all }: Visit): Observed {
   const { result } = claim;
-  if (all.length === 0) return { printed, unchecked: printed ? doubtAbout(claim, printed) : "its statement gives and prints nothing" };
+  if (all.length === 0)
+    return { printed, unchecked: printed ? doubtAbout(claim, printed) : "its statement gives and prints nothing" };
   // Authors leave out the error that did not happen.
   const values = all.length > 1 && all.at(-1)?.kind === "nil" ? all.slice(0, -1) : all;
   const isText = values.length === 1 && values[0]?.kind === "text";
@@ -125,7 +126,9 @@ function ofValues(claim: Claim, { printed, values: all }: Visit): Observed {
     value: values.map(spellingOf).join(", "),
     isText,
     spellings: [asPrinted, all.map(spellingOf).join(", ")],
-    unchecked: isOpaque ? "a struct or pointer has no one spelling; print it, or show a field" : doubtAbout(claim, asPrinted),
+    unchecked: isOpaque
+      ? "a struct or pointer has no one spelling; print it, or show a field"
+      : doubtAbout(claim, asPrinted),
   };
 }
 

@@ -7,6 +7,7 @@ import { shellQuote } from "../../model/text.js";
 import type { BuildOutcome, BuildPlace } from "../build.js";
 import type { Job } from "./messages.js";
 import block from "./planner/block.go?raw";
+import build from "./planner/build.go?raw";
 import hazards from "./planner/hazards.go?raw";
 import instrument from "./planner/instrument.go?raw";
 import main from "./planner/main.go?raw";
@@ -17,13 +18,13 @@ import program from "./planner/program.go?raw";
 import render from "./planner/render.go?raw";
 import uses from "./planner/uses.go?raw";
 
-const SOURCES = [block, hazards, instrument, main, module, names, packages, program, render, uses];
+const SOURCES = [block, build, hazards, instrument, main, module, names, packages, program, render, uses];
 const VERSION = createHash("sha256").update(SOURCES.join()).digest("hex").slice(0, 12);
 const NOT_BUILT = 90;
 const IS_IN_MODULE = 'until [ -f go.mod ]; do [ "$PWD" != / ] && cd .. || exit; done';
 const FAILURE = "the Go code does not build";
 
-/** If it succeeds, its stdout holds the verdicts. */
+/** If it succeeds, its stdout holds its `Reply`. */
 export async function runPlanner(job: Job, place: BuildPlace): Promise<BuildOutcome> {
   const write = (extension: string, text: string) => shellQuote(place.write(extension, [{ text, line: 0 }]));
   const start = `exec "$planner" ${write("json", JSON.stringify(job))}`;
@@ -31,8 +32,8 @@ export async function runPlanner(job: Job, place: BuildPlace): Promise<BuildOutc
   if (planned.status !== NOT_BUILT) return planned;
   const files = SOURCES.map((source) => write("go", source)).join(" ");
   // Another run may be building it too.
-  const build = `GOOS= GOARCH= go build -gcflags=-lang=go1.19 -o "$planner.$$" ${files} && mv "$planner.$$" "$planner"`;
-  return place.build(`${setUp(place)}\n${build} && ${start}`, FAILURE);
+  const make = `GOOS= GOARCH= go build -gcflags=-lang=go1.19 -o "$planner.$$" ${files} && mv "$planner.$$" "$planner"`;
+  return place.build(`${setUp(place)}\n${make} && ${start}`, FAILURE);
 }
 
 function setUp({ cache, scratch, folder, documentFolder, isCopy }: BuildPlace): string {

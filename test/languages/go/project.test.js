@@ -17,6 +17,17 @@ describe.skipIf(lacks("go"))("Go in a project", () => {
     expect(fs.readdirSync(folder.folder).sort()).toEqual(["a.md", "docs", "go.mod", "kettle", "pot.go"]);
   });
 
+  test("a program is linked again when something that it only uses through another package changes", async () => {
+    const folder = goProject({
+      "README.md": block("lid.Heat() // 100"),
+      "lid/lid.go": 'package lid\nimport "example.test/go-pot/kettle"\nfunc Heat() int { return kettle.Boil() }\n',
+      "kettle/kettle.go": "package kettle\n//go:noinline\nfunc Boil() int { return 100 }\n",
+    });
+    await folder.ends(0, "try");
+    folder.write("kettle/kettle.go", folder.read("kettle/kettle.go").replace("100", "101"));
+    expect((await folder.ends(1, "try")).all).toContain("+ 101");
+  });
+
   test("a program sees what earlier steps did to the copy", async () => {
     const change = fence("sh", "sed s/60/61/ pot.go >new && mv new pot.go");
     const folder = goProject({ "README.md": change + program("fmt.Println(pot.Steep(1)) // 61") });
@@ -27,7 +38,10 @@ describe.skipIf(lacks("go"))("Go in a project", () => {
     const inner = { "v2/go.mod": "module example.test/go-pot/v2\n", "v2/pot.go": "package pot\nconst Version = 2\n" };
     const folder = goProject({ ...inner, "v2/README.md": block("fmt.Println(pot.Version) // 2") });
     expect(statuses(await folder.report("try v2/README.md"))).toBe("passed");
-    folder.write("README.md", block('import "example.test/go-pot/v2"') + block("pot.Version // 2") + block("1 + 1 // 2"));
+    folder.write(
+      "README.md",
+      block('import "example.test/go-pot/v2"') + block("pot.Version // 2") + block("1 + 1 // 2"),
+    );
     expect(statuses(await folder.report())).toBe("passed passed passed");
     fs.rmSync(folder.path("go.mod"));
     expect(statuses(await folder.report())).toBe("skipped skipped passed");

@@ -11,6 +11,7 @@ test.each([
   ["fmt.Println(n) // show the total", ["print? show the total"]],
   ["fmt.Println(\n\tn,\n) // 3", ["print 3"]],
   ["fmt.Println(n)\n// now pour", []],
+  ["fmt.Println(d)\n// Outputs: 1h30m0s", ["print 1h30m0s"]],
   ["n := steep() // 3\n// => 4", ["value 4"]],
   ["steep() // for a while", []],
   ['url := "http://a // 3"\ntext := `\n// => 3\n`', []],

@@ -13,7 +13,7 @@ import (
 type job struct {
 	Source   string
 	Runtime  string
-	Program  string
+	Programs string
 	Copy     string
 	Original string
 	Blocks   []blockJob
@@ -46,8 +46,8 @@ func main() {
 	}
 }
 
-func plan(path string) error {
-	job, err := readJob(path)
+func plan(jobFile string) error {
+	job, err := readJob(jobFile)
 	if err != nil {
 		return err
 	}
@@ -67,12 +67,14 @@ func plan(path string) error {
 	for index, block := range blocks {
 		verdicts[index] = program.add(block)
 	}
-	if len(program.blocks) > 0 {
-		if err := module.build(job.Program, job.Runtime, program.render().text.String()); err != nil {
+	path := ""
+	// The first block is the preamble, which does not run by itself.
+	if count := len(program.blocks); count > 0 && program.blocks[count-1].index > 0 {
+		if path, err = buildProgram(job, program.packages, program.render().text.String()); err != nil {
 			return err
 		}
 	}
-	return json.NewEncoder(os.Stdout).Encode(verdicts)
+	return json.NewEncoder(os.Stdout).Encode(map[string]any{"program": path, "verdicts": verdicts})
 }
 
 // moduleFor is the current folder's module, or a later major version in a folder of it, if a block imports that.

@@ -6,7 +6,6 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
-	"go/build"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -16,9 +15,10 @@ import (
 type module struct {
 	GOMOD, GOWORK, GOROOT, GOFLAGS string
 	// folder is where the go command runs.
-	folder   string
-	path     string
-	packages []listed
+	folder    string
+	path      string
+	goVersion string
+	packages  []listed
 }
 
 // listed is a package as `go list` describes it.
@@ -53,12 +53,13 @@ func findModule(copied, original string) (*module, error) {
 	<-done
 	var file struct {
 		Module  struct{ Path string }
+		Go      string
 		Replace []struct{}
 	}
 	if err == nil {
 		err = json.Unmarshal(description, &file)
 	}
-	m.path = file.Module.Path
+	m.path, m.goVersion = file.Module.Path, file.Go
 	// Sources outside the module are not compared, and -mod=mod would let go write to the original.
 	if original != "" && m.GOWORK == "" && len(file.Replace) == 0 && !strings.Contains(m.GOFLAGS, "-mod=mod") {
 		m.preferOriginal(copied, original)
@@ -136,29 +137,6 @@ func (m *module) list(arguments ...string) (packages []listed, err error) {
 		}
 		packages = append(packages, one)
 	}
-}
-
-// build compiles the sources as if they lay in the module, where nothing is written.
-func (m *module) build(program string, runtime, blocks string) error {
-	overlay := map[string]string{}
-	// A reader's program has the toolchain's language, however old a version the module supports.
-	language := build.Default.ReleaseTags[len(build.Default.ReleaseTags)-1]
-	arguments := []string{"build", "-o", program, "-overlay", program + ".json", "-gcflags=-lang=" + language, "-ldflags=-s -w"}
-	for _, file := range [][2]string{{"mdrun_runtime.go", runtime}, {"mdrun_blocks.go", blocks}} {
-		name := file[0]
-		overlay[filepath.Join(m.folder, name)] = program + "_" + name
-		arguments = append(arguments, name)
-		// The constraint keeps it out of the folder's own package, and does not hold for a file that is named.
-		if err := os.WriteFile(program+"_"+name, []byte("//go:build ignore\n\n"+file[1]), 0o600); err != nil {
-			return err
-		}
-	}
-	description, _ := json.Marshal(map[string]any{"Replace": overlay})
-	if err := os.WriteFile(program+".json", description, 0o600); err != nil {
-		return err
-	}
-	_, err := m.run(arguments...)
-	return err
 }
 
 func (m *module) run(arguments ...string) ([]byte, error) {

@@ -167,9 +167,12 @@ func (p *program) declare(b *block) map[string]*binding {
 		}
 		declared[object.Name].isLocal = isLocal
 	}
-	for _, object := range b.file.Scope.Objects {
-		add(object, false)
-	}
+	// In the order of the text, so that the same blocks give the same program.
+	visitNames(b.file, func(ident, _ *ast.Ident, _ bool) {
+		if object := b.file.Scope.Lookup(ident.Name); object != nil {
+			add(object, false)
+		}
+	})
 	for _, statement := range b.body.List {
 		for _, ident := range variablesOf(statement) {
 			add(ident.Obj, true)

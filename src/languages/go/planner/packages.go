@@ -11,6 +11,7 @@ import (
 	"os"
 	"path"
 	"path/filepath"
+	"sort"
 	"strings"
 )
 
@@ -20,6 +21,8 @@ type packages struct {
 	types.Importer
 	module *module
 	listed map[string]listed
+	// compiled holds the files of these packages and of all that they import.
+	compiled []string
 	// complaint is what go printed if it could not compile them all.
 	complaint error
 	// candidates holds the paths that a name may stand for, the likeliest first.
@@ -45,10 +48,12 @@ func loadPackages(m *module, blocks []*block) *packages {
 		}
 	}
 	var all []listed
-	all, p.complaint = m.list(append([]string{"-export", "-json=ImportPath,Name,Dir,Export,Error,DepsErrors", "--"}, paths...)...)
+	all, p.complaint = m.list(append([]string{"-export", "-deps", "-json=ImportPath,Name,Dir,Export,Error,DepsErrors", "--"}, paths...)...)
 	for _, one := range all {
 		p.listed[one.ImportPath] = one
+		p.compiled = append(p.compiled, one.Export)
 	}
+	sort.Strings(p.compiled)
 	p.Importer = importer.ForCompiler(token.NewFileSet(), "gc", p.open)
 	return p
 }
