@@ -3,6 +3,7 @@
 import type { Builder, BuildJob, BuildOutcome, BuildPlace } from "../build.js";
 import { compile, firstAction, marksOfJob, type Compiled } from "./batch.js";
 import { lacksCrate, lacksVariable, misuseIn, unknownNames, wereImported, whyFragment } from "./fragments.js";
+import type { Marks } from "./marks.js";
 import { binaryOf, compileAll, errorsOf, type CompileError, type Program } from "./rustc.js";
 import { wrapUnparsed } from "./rustdoc.js";
 import { ask, command, ToolFailed } from "./tools.js";
@@ -10,6 +11,7 @@ import { ask, command, ToolFailed } from "./tools.js";
 const COMPILED: BuildOutcome = { status: 0, stdout: "", stderr: "", where: [], builtOnly: true };
 const BACKTRACE = /^stack backtrace:\r?\n(?: .*\r?\n)*note: Some details are omitted.*/gm;
 const NO_BACKTRACE = "note: run with `RUST_BACKTRACE=1` environment variable to display a backtrace";
+const NEEDS_FEATURES = "it compiles only with features of the crate that are off by default";
 const ALIAS = "<block>";
 const FETCH = "cargo could not build the crate's dependencies for tests without the network, so run cargo fetch";
 
@@ -25,7 +27,7 @@ export const runRust: Builder = async (job, place) => {
 async function judge(job: BuildJob, place: BuildPlace): Promise<BuildOutcome> {
   const { expects, ignoredOn } = marksOfJob(job);
   const ignored = await ignoredTarget(ignoredOn, place);
-  if (ignored) return { ...COMPILED, skipped: `it is marked as skipped, by ignore-${ignored}` };
+  if (ignored) return { ...COMPILED, skipped: `marked to be skipped, by ignore-${ignored}` };
 
   const compiled = await compile(job, place);
   const errors = await errorsAfterRetry(compiled, place);
@@ -34,9 +36,14 @@ async function judge(job: BuildJob, place: BuildPlace): Promise<BuildOutcome> {
   if (errors && project.failure && unknownNames(errors, project).length > 0) return project.failure;
   if (expects === "compile_fail")
     return errors ? COMPILED : { ...COMPILED, status: 1, error: "it compiles, though it is marked compile_fail" };
-  if (errors) return notCompiled(errors, compiled, job, place);
-  if (expects === "no_run") return COMPILED;
+  if (!errors) return runAsMarked(compiled, expects, place);
+  const full = await compileWithAllFeatures(errors, compiled, place);
+  if (!full) return notCompiled(errors, compiled, job, place);
+  return { ...(await runAsMarked(full, expects, place)), warning: NEEDS_FEATURES };
+}
 
+async function runAsMarked(compiled: Compiled, expects: Marks["expects"], place: BuildPlace): Promise<BuildOutcome> {
+  if (expects === "no_run") return COMPILED;
   const ran = await run(compiled, place);
   if (expects === "success") return ran;
   if (ran.status !== 0) return { ...ran, status: 0, where: [] };
@@ -62,6 +69,13 @@ async function errorsAfterRetry(compiled: Compiled, place: BuildPlace): Promise<
   // A file that it includes lies beside the document, where its own file does not.
   program.alias = `${place.documentFolder}/${ALIAS}`;
   return retry(program);
+}
+
+/** A README also shows what optional features add. Nothing if they do not help. */
+async function compileWithAllFeatures(errors: CompileError[], { program, project }: Compiled, place: BuildPlace) {
+  const full = lacksVariable(errors) ? undefined : await project.withAllFeatures?.();
+  if (!full || full.failure || (await compileAll([program], full, place)).size > 0) return undefined;
+  return { program, project: full, hasFailed: false };
 }
 
 async function notCompiled(

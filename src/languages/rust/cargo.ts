@@ -20,6 +20,8 @@ export interface Project {
   failure?: BuildOutcome;
   /** Only the libraries can be imported, as cargo could not build what their tests depend on. */
   lacksDependencies?: boolean;
+  /** Builds it again, where it has features to turn on. */
+  withAllFeatures?: () => Promise<Project>;
 }
 
 interface Package {
@@ -27,7 +29,15 @@ interface Package {
   name: string;
   edition: string;
   manifest_path: string;
+  features: Record<string, unknown>;
   targets: { name: string; kind: string[] }[];
+}
+
+interface Wanted {
+  /** The workspace's folder. */
+  root: string;
+  libraries: Package[];
+  allFeatures: boolean;
 }
 
 interface Metadata {
@@ -61,7 +71,17 @@ export async function buildProject(place: BuildPlace): Promise<Project> {
   const facts = { ...none, own: libraries.flatMap((one) => libraryOf(one) ?? []), edition: packages[0]?.edition };
   if (libraries.length === 0) return facts;
 
-  const root = metadata.workspace_root;
+  const build = async (allFeatures: boolean): Promise<Project> => ({
+    ...facts,
+    ...(await buildLibraries({ root: metadata.workspace_root, libraries, allFeatures }, place)),
+  });
+  const hasFeatures = libraries.some(({ features }) => Object.keys(features).some((name) => name !== "default"));
+  let full: Promise<Project> | undefined;
+  return { ...(await build(false)), withAllFeatures: hasFeatures ? () => (full ??= build(true)) : undefined };
+}
+
+async function buildLibraries(wanted: Wanted, place: BuildPlace): Promise<Partial<Project>> {
+  const { root, libraries, allFeatures } = wanted;
   const recorder = shellQuote(writeText(place, "sh", RECORDER));
   const build = (prepare: string, flags: string) =>
     cargo(
@@ -70,14 +90,13 @@ export async function buildProject(place: BuildPlace): Promise<Project> {
       RUSTDOC=${recorder} CARGO_INCREMENTAL=0 cargo test --doc --offline --quiet --color never ${flags}`,
       "the project's crate does not build; if a dependency is missing, run cargo fetch",
     );
-  const whole = await build(
-    place.isCopy ? writeLock(root) : "",
-    command(libraries.flatMap(({ id }) => ["--package", id])),
-  );
-  if (whole.status === 0) return { ...facts, ...readCalls(whole.stdout) };
-  const alone = await build(writeUser(place, root, libraries), '--manifest-path "$user/Cargo.toml"');
-  if (alone.status !== 0) return { ...facts, failure: alone };
-  return { ...facts, ...readCalls(alone.stdout), variables: [], lacksDependencies: true };
+  const choice = [...libraries.flatMap(({ id }) => ["--package", id]), ...(allFeatures ? ["--all-features"] : [])];
+  const whole = await build(place.isCopy ? writeLock(root) : "", command(choice));
+  if (whole.status === 0) return readCalls(whole.stdout);
+  const alone = await build(writeUser(place, wanted), '--manifest-path "$user/Cargo.toml"');
+  if (alone.status === 0) return { ...readCalls(alone.stdout), variables: [], lacksDependencies: true };
+  // The first names the project's files as the user does.
+  return { failure: whole.stderr.includes("could not compile") ? whole : alone };
 }
 
 const FIND_MANIFEST = `folder=$(pwd -P)
@@ -108,10 +127,11 @@ function writeLock(root: string): string {
  * Makes a package at $user that depends on the libraries, as a reader's does, so that cargo needs none of their
  * optional or test dependencies. The link gives them the same path in every copy.
  */
-function writeUser(place: BuildPlace, root: string, libraries: Package[]): string {
-  const dependencies = libraries.map(({ name, manifest_path }) => {
+function writeUser(place: BuildPlace, { root, libraries, allFeatures }: Wanted): string {
+  const dependencies = libraries.map(({ name, manifest_path, features }) => {
     const path = join("project", relative(root, dirname(manifest_path)));
-    return `${JSON.stringify(name)} = { path = ${JSON.stringify(path)} }`;
+    const turnedOn = JSON.stringify(allFeatures ? Object.keys(features) : []);
+    return `${JSON.stringify(name)} = { path = ${JSON.stringify(path)}, features = ${turnedOn} }`;
   });
   const manifest = writeText(
     place,
@@ -133,7 +153,7 @@ function readCalls(printed: string): Pick<Project, "externs" | "flags" | "variab
       const value = words[at + 1] ?? "";
       const [name = ""] = value.split("=");
       if (flag === "--extern" && !externs.has(name)) externs.set(name, value);
-      if (flag === "-L" || (index === 0 && (flag === "--cfg" || flag === "-C"))) flags.push(flag, value);
+      if (flag === "-L" || (index === 0 && ["--cfg", "-C", "--target"].includes(flag))) flags.push(flag, value);
       if (flag === "--env" && index === 0) variables.push(value);
     }
   }

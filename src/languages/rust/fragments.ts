@@ -38,6 +38,7 @@ export function misuseIn(errors: CompileError[], project: Project): CompileError
     (error) =>
       MISUSE.test(error.code ?? "") &&
       unknownNames([error], project).length === 0 &&
+      !isTurnedOff(error) &&
       // A fragment may leave out the import of a trait too.
       !error.remarks.includes("if the trait is in scope"),
   );
@@ -47,7 +48,12 @@ export function whyFragment(errors: CompileError[], project: Project): string | 
   if (misuseIn(errors, project)) return undefined;
   const names = unknownNames(errors, project);
   if (names.length > 0) return `it uses ${names.slice(0, 3).join(", ")}, which nothing defines`;
+  if (errors.some(isTurnedOff)) return "it uses something that this build of the crate leaves out";
   return [...NOT_WHOLE].find(([pattern]) => errors.some(({ message }) => pattern.test(message)))?.[1];
+}
+
+function isTurnedOff({ remarks }: CompileError): boolean {
+  return remarks.includes("an item that was configured out");
 }
 
 export function lacksCrate(errors: CompileError[], project: Project): boolean {

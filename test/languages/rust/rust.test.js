@@ -75,6 +75,30 @@ describe.skipIf(lacks(...TOOLS))("Rust", { timeout: 120_000 }, () => {
     expect(outcomes(await p.json(TRY))).toEqual([3, expect.stringContaining("fragment")]);
   });
 
+  test("a block that needs an optional feature gets it, and the others do not", async () => {
+    const p = project({
+      "Cargo.toml": manifest("tea-pot", "[features]\nmilk = []"),
+      "src/lib.rs": '#[cfg(feature = "milk")] pub fn pour() {}\npub const MILK: bool = cfg!(feature = "milk");',
+      "README.md": rust("tea_pot::pour();") + rust("assert!(!tea_pot::MILK);") + rust("tea_pot::stir();"),
+    });
+    const report = await p.json(TRY);
+    expect(statuses(report)).toBe("passed passed failed");
+    expect(JSON.stringify(report)).toContain("off by default");
+  });
+
+  test("a crate of procedural macros works, and a block that hangs is ended", async () => {
+    const macro = `#[proc_macro] pub fn cups(_: proc_macro::TokenStream) -> proc_macro::TokenStream { "2".parse().unwrap() }`;
+    const p = project({
+      "Cargo.toml": manifest("tea-pot", "[lib]\nproc-macro = true"),
+      "src/lib.rs": macro,
+      "README.md":
+        rust("assert_eq!(tea_pot::cups!(), 2);") + fence("rust should_panic timeout=1s", "std::thread::park();"),
+    });
+    const report = await p.json(TRY);
+    expect(statuses(report)).toBe("passed failed");
+    expect(await p.processes()).toEqual([]);
+  });
+
   test("a crate that does not build fails the blocks that need it", async () => {
     const text =
       rust("tea_pot::steep(1);") + fence("rust,compile_fail", "tea_pot::steep(true);") + rust("assert!(true);");
