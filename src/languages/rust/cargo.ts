@@ -27,6 +27,7 @@ export interface Project {
 interface Package {
   id: string;
   name: string;
+  version: string;
   edition: string;
   manifest_path: string;
   features: Record<string, unknown>;
@@ -90,7 +91,10 @@ async function buildLibraries(wanted: Wanted, place: BuildPlace): Promise<Partia
       RUSTDOC=${recorder} CARGO_INCREMENTAL=0 cargo test --doc --offline --quiet --color never ${flags}`,
       "the project's crate does not build; if a dependency is missing, run cargo fetch",
     );
-  const choice = [...libraries.flatMap(({ id }) => ["--package", id]), ...(allFeatures ? ["--all-features"] : [])];
+  const choice = [
+    ...libraries.flatMap(({ name, version }) => ["--package", `${name}@${version}`]),
+    ...(allFeatures ? ["--all-features"] : []),
+  ];
   const whole = await build(place.isCopy ? writeLock(root) : "", command(choice));
   if (whole.status === 0) return readCalls(whole.stdout);
   const alone = await build(writeUser(place, wanted), '--manifest-path "$user/Cargo.toml"');

@@ -1,3 +1,4 @@
+import { execaSync } from "execa";
 import { describe, expect, test } from "vitest";
 import { fence, lineOf, statuses } from "../../support/markdown.js";
 import { project } from "../../support/project.js";
@@ -6,6 +7,8 @@ import { CRATE, LIBRARY, manifest, RUSTUP, TOOLS } from "./crate.js";
 
 const rust = (...code) => fence("rust", ...code);
 const TRY = "try --lang rust README.md";
+/** It has no 2024 edition. CI runs these tests with the newest Rust too. */
+const isOld = Number(execaSync("rustc", ["-V"], { reject: false }).stdout?.split(".")[1]) < 85;
 const outcomes = ({ steps }) => steps.map((step) => step.skip_reason ?? step.failure?.line ?? step.status);
 
 describe.skipIf(lacks(...TOOLS))("Rust", { timeout: 120_000 }, () => {
@@ -67,7 +70,7 @@ describe.skipIf(lacks(...TOOLS))("Rust", { timeout: 120_000 }, () => {
     ]);
   });
 
-  test("a function that a glob of the crate no longer brings is red", async () => {
+  test.skipIf(isOld)("a function that a glob of the crate no longer brings is red", async () => {
     const p = project({
       ...CRATE,
       "README.md": rust("use tea_pot::*;", "brew(1);") + rust("use std::io::*;", "brew(1);"),
@@ -140,7 +143,7 @@ describe.skipIf(lacks(...TOOLS))("Rust", { timeout: 120_000 }, () => {
     expect(steps.map(({ status, error }) => error ?? status)).toEqual(["the command ended with status 101", "passed"]);
   });
 
-  test("blocks of the 2024 edition are one program, unless that would change a verdict", async () => {
+  test.skipIf(isOld)("blocks of the 2024 edition are one program, unless that would change a verdict", async () => {
     const binary = 'eprintln!("{:?}", std::env::current_exe().unwrap().file_name());';
     const text = rust(binary) + rust(binary, "", "tea_pot::spill();") + fence("rust,standalone_crate", binary);
     const p = project({ ...CRATE, "Cargo.toml": manifest("tea-pot", "", "2024"), "README.md": text });
