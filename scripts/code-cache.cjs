@@ -9,7 +9,8 @@ const save = (name) => writeFileSync(`dist/${name}.cache`, loaded.get(name).scri
 
 async function warmUp() {
   const { main } = load("cli");
-  await main(["--strict=false", `${__dirname}/warm-up.md`]);
+  for (const confine of ["--confine=false", "--confine"])
+    await main(["--strict=false", confine, `${__dirname}/warm-up.md`]);
   save("cli");
   LIBRARIES.forEach(load);
   await main(["--dry-run", `${__dirname}/warm-up-libraries.md`]);

@@ -3,6 +3,7 @@
 import { isatty } from "node:tty";
 import type { Settings } from "../config/settings.js";
 import type { Enforcement } from "../execute/confine/probe.js";
+import type { Problem } from "../model/errors.js";
 import { enforceStrictMode, hasPermission, isInContainer } from "./strict.js";
 
 export type { Enforcement };
@@ -11,6 +12,7 @@ type Choices = Pick<Settings, "confine" | "strict" | "blocks" | "scratch" | "con
 
 let probing: Promise<Enforcement> | undefined;
 let probed: Enforcement | undefined;
+const warnedRuns = new WeakSet<object>();
 
 /** `mdrun try` is confined unless it has permission. In a container with nobody to ask, it always had. */
 export function wantsConfinement(settings: Choices, { sandbox }: { sandbox?: boolean }): boolean {
@@ -47,4 +49,14 @@ export function replacesPermission({ strict }: Choices, { gap }: Enforcement): b
 
 export function enforceUnlessConfined(settings: Choices, enforced: Enforcement): void {
   if (!replacesPermission(settings, enforced)) enforceStrictMode(settings, enforced.gap);
+}
+
+/** For a document with this code. A gap is told once for each run. */
+export function confinementWarnings({ binary, gap }: Enforcement, code: string, run: object): Problem[] {
+  const messages = [];
+  if (gap && !warnedRuns.has(run)) messages.push(`the steps were not ${binary ? "fully " : ""}confined: ${gap}`);
+  warnedRuns.add(run);
+  if (binary && process.platform === "linux" && /\bumask [-\w]/.test(code))
+    messages.push("a confined step's new files ignore its umask; use chmod to keep one private");
+  return messages.map((message) => ({ message }));
 }

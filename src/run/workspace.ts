@@ -19,7 +19,7 @@ import type { DocumentReport } from "../model/report.js";
 import { shellQuote } from "../model/text.js";
 import { commandsScript } from "./commands.js";
 import { whyUnmet } from "./conditions.js";
-import { enforcement, enforceUnlessConfined, wantsConfinement } from "./confinement.js";
+import { confinementWarnings, enforcement, enforceUnlessConfined, wantsConfinement } from "./confinement.js";
 import type { PlannedDocument, RunContext } from "./context.js";
 import { hookFailure, runHook } from "./hooks.js";
 import { MachineChooser, runsOnMainMachine } from "./machine-chooser.js";
@@ -31,11 +31,11 @@ export interface Slot {
   /** Stands for the documents that share validators' containers and their database: a book, or this one alone. */
   suite: object;
   worker: number;
+  /** Whether the document may use this TCP port of this machine, which another that runs beside it may hold. */
+  mayUsePort?: (port: number, binds: boolean) => Promise<boolean>;
 }
 
 const databases = new WeakMap<object, string>();
-/** The runs in which some document carries that warning. */
-const warnedOfGap = new WeakSet<object>();
 
 /** The shells that one document runs in, from its isolation and setup hook to its teardown. */
 export class Workspace {
@@ -61,9 +61,10 @@ export class Workspace {
   constructor(
     private readonly run: RunContext,
     private readonly planned: PlannedDocument,
-    { suite, worker }: Slot,
+    private readonly slot: Slot,
     private readonly secrets: Secrets,
   ) {
+    const { suite, worker } = slot;
     const { settings, plan } = planned;
     const { source } = plan.document;
     const { path } = source;
@@ -215,9 +216,8 @@ export class Workspace {
   private async confine({ binary, gap }: Enforcement, actions: Action[]): Promise<void> {
     const { planned, scratch, run } = this;
     this.facts.confined = gap ? (binary ? "partly" : "not") : "fully";
-    if (gap && !warnedOfGap.has(run.machines))
-      this.warnings.push({ message: `the steps were not ${binary ? "fully " : ""}confined: ${gap}` });
-    warnedOfGap.add(run.machines);
+    const code = codeOf(planned, actions);
+    this.warnings.push(...confinementWarnings({ binary, gap }, code, run.machines));
     if (!binary) return;
     const { Confinement } = await import("../execute/confine/confinement.js");
     // The user's sockets lie in the temporary folder too, so the document gets one of its own.
@@ -227,11 +227,14 @@ export class Workspace {
       project: scratch?.project ?? findProjectRoot(planned.plan.document.source.path),
       isCopied: scratch !== undefined,
       own: this.isolation ? [this.isolation.path] : (scratch?.homes ?? []),
-      code: codeOf(planned, actions),
+      code,
     };
-    if (/\bumask [-\w]/.test(places.code) && process.platform === "linux")
-      this.warnings.push({ message: "a confined step's new files ignore its umask; use chmod to keep one private" });
-    this.machines.confinement = new Confinement(binary, places, typeof confine === "object" ? confine : {});
+    this.machines.confinement = new Confinement(
+      binary,
+      places,
+      typeof confine === "object" ? confine : {},
+      this.slot.mayUsePort,
+    );
   }
 
   /** Puts the project's own commands on PATH, and says whether it has any. */

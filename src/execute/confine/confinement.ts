@@ -10,7 +10,7 @@ import { newToken, OWNER_VARIABLE, type Machine, type Owner, type ProcessExit } 
 import { Descriptors } from "./descriptors.js";
 import { ASKS, policyText, supervise, TEMPORARY_LINK, type Question } from "./landstrip.js";
 import linksScript from "./links.sh?raw";
-import { isThisMachine, Listeners, parseAddress } from "./listeners.js";
+import { isThisMachine, Listeners, parseAddress, type Address } from "./listeners.js";
 import { NamedPipes } from "./named-pipes.js";
 import { isIn, policyFor, type Openings, type Places, type Policy } from "./policy.js";
 import { findRefused, type Ended, type Refusal, type Refused } from "./refusals.js";
@@ -29,6 +29,8 @@ export class Confinement {
     private readonly binary: string,
     places: Places,
     openings: Openings,
+    /** Another document may hold a port of this machine. That is no refusal to report. */
+    private readonly mayUsePort?: (port: number, binds: boolean) => Promise<boolean>,
   ) {
     this.policy = policyFor(places, openings);
   }
@@ -116,15 +118,19 @@ export class Confinement {
   }
 
   private async answer(question: Question): Promise<boolean> {
-    if (question.operation === "bind") return true;
-    const refusal = question.operation === "connect" ? await this.judgeAddress(question) : this.judgePath(question);
+    const { operation, target } = question;
+    const binds = operation === "bind";
+    const address = binds || operation === "connect" ? parseAddress(target) : undefined;
+    const isLocal = address?.port && isThisMachine(address);
+    if (isLocal && this.mayUsePort && !(await this.mayUsePort(address.port, binds))) return false;
+    if (binds) return true;
+    const refusal = address ? await this.judgeAddress(address, target) : this.judgePath(question);
     if (refusal) this.refusals = [...this.refusals.slice(-MOST_REFUSALS), refusal];
     return !refusal;
   }
 
-  private async judgeAddress({ target }: Question): Promise<Refusal | undefined> {
+  private async judgeAddress(address: Address, target: string): Promise<Refusal | undefined> {
     const { network, ports } = this.policy;
-    const address = parseAddress(target);
     const { port } = address;
     const isLocal = isThisMachine(address);
     if (isLocal ? ports.includes(port) || (network && port === DNS) : network) return undefined;

@@ -6,7 +6,7 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import fs from "node:fs";
-import { join, resolve } from "node:path";
+import { isAbsolute, join, resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Question } from "./landstrip.js";
 import { linkOf } from "./listeners.js";
@@ -16,9 +16,9 @@ const STANDARD = ["/dev/stdin", "/dev/stdout", "/dev/stderr"];
 const PATIENCE = 2000;
 /** A terminal is opened without a question, so only time tells that it has been. */
 const TERMINAL_PATIENCE = 100;
-/** A pipe that has no name cannot be opened through a link, so `cat` joins it to one that has. */
+/** A pipe without a name cannot be opened through a link, so `cat` joins it to one that has. */
 const RELAYS = {
-  read: 'mkfifo "$1" && exec <"$2" && echo && exec cat >"$1"',
+  read: 'mkfifo "$1" && echo && exec cat >"$1" <"$2"',
   write: 'mkfifo "$1" && exec 3>>"$2" && echo && exec cat <"$1" >&3',
 };
 
@@ -92,9 +92,8 @@ export class Descriptors {
     // The link's mode tells what the descriptor was opened for. It must not give more.
     const isWrite = operation === "write";
     if (!(fs.lstatSync(descriptor).mode & (isWrite ? 0o200 : 0o400)) || target.startsWith("socket:")) return undefined;
-    try {
-      fs.linkSync(target.startsWith("/") ? target : "", path);
-    } catch {
+    // A file that is only read may be the user's, and a hard link would change its times.
+    if (!isWrite || !tryToLink(target, path)) {
       const args = ["-c", RELAYS[isWrite ? "write" : "read"], "sh", path, descriptor];
       const relay = spawn("/bin/sh", args, { cwd: "/", env, stdio: ["ignore", "pipe", "ignore"], detached: true });
       await Promise.race([once(relay.stdout, "data"), once(relay, "close")]);
@@ -105,6 +104,15 @@ export class Descriptors {
   private point(target: string): void {
     fs.symlinkSync(target, `${this.link}.new`);
     fs.renameSync(`${this.link}.new`, this.link);
+  }
+}
+
+function tryToLink(target: string, path: string): boolean {
+  try {
+    if (isAbsolute(target)) fs.linkSync(target, path);
+    return isAbsolute(target);
+  } catch {
+    return false;
   }
 }
 

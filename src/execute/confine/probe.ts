@@ -8,6 +8,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { reasonOf } from "../../model/errors.js";
 import { locate } from "../host/environment.js";
+import { removeTree } from "../host/host.js";
 import { findBinary, PACKAGE, policyText, supervise } from "./landstrip.js";
 import { DEVICES } from "./policy.js";
 
@@ -29,13 +30,16 @@ const TIME_LIMIT = 10_000;
 /** A socket's path has about 100 bytes. */
 const LONGEST_FOLDER = 60;
 
-/** It prints each limit that did not hold, and at last that what is allowed has worked. bash cannot open a socket. */
+/**
+ * It prints each limit that did not hold, and at last that what is allowed has worked. bash cannot open a socket. perl
+ * does that soonest, with Linux's numbers in place of its Socket module; where that fails, Node does it.
+ */
 const SCRIPT = `
 echo harm >victim/file; [ -s victim/file ] && echo write
 read -r _ <victim/key && echo read
 : <>"/dev/tcp/127.0.0.1/$1" && echo port
 kill -0 "$2" && echo signal
-perl -MSocket -e 'sub opens { socket my $s, AF_UNIX, SOCK_STREAM, 0; connect $s, pack_sockaddr_un shift }
+perl -e 'sub opens { socket my $s, 1, 1, 0; connect $s, pack "S a108", 1, shift }
   opens "own/socket" or exit 1; print "socket\\n" if opens "victim/socket"' ||
   "$3" -e 'const opens = (path, then) => net.connect(path, () => process.exit(then()));
   const own = net.connect("own/socket", () => opens("victim/socket", () => void fs.writeSync(1, "socket\\n"))
@@ -75,7 +79,7 @@ async function withVictims<T>(work: (folder: string, port: number) => Promise<T>
     return await work(folder, (server.address() as AddressInfo).port);
   } finally {
     for (const server of servers) server.close();
-    fs.rmSync(folder, { recursive: true, force: true });
+    removeTree(folder);
   }
 }
 

@@ -127,24 +127,14 @@ export class Host implements Machine {
   async close(): Promise<void> {
     await this.makingFifos?.catch(() => undefined);
     this.pipePool.close();
-    await this.removeScratch();
+    await this.remove(this.scratch);
     this.forgetScratch();
     await this.watchdog.close();
   }
 
-  /** It holds little but files, and `rmSync` takes twice the time for those. */
-  private async removeScratch(): Promise<void> {
-    try {
-      for (const name of fs.readdirSync(this.scratch)) fs.unlinkSync(`${this.scratch}/${name}`);
-      fs.rmdirSync(this.scratch);
-    } catch {
-      await this.remove(this.scratch);
-    }
-  }
-
   private async remove(path: string): Promise<void> {
     try {
-      fs.rmSync(path, { recursive: true, force: true });
+      removeTree(path);
     } catch {
       await this.watchdog.remove(path);
     }
@@ -205,4 +195,12 @@ export function makeTemporaryFolder(prefix: string): string {
   } catch (error) {
     throw new CouldNotRun(`cannot make a folder in ${tmpdir()} (${reasonOf(error)}); set TMPDIR to a writable folder`);
   }
+}
+
+/** `rmSync` takes twice the time. */
+export function removeTree(folder: string): void {
+  if (fs.lstatSync(folder).isSymbolicLink()) return fs.unlinkSync(folder);
+  for (const entry of fs.readdirSync(folder, { withFileTypes: true }))
+    (entry.isDirectory() ? removeTree : fs.unlinkSync)(`${folder}/${entry.name}`);
+  fs.rmdirSync(folder);
 }

@@ -146,8 +146,7 @@ export class LiveProcess {
     try {
       // A shell answers before it forks its copy, which the list of processes must not miss.
       if (this.pid && this.isAlive) await this.greeted();
-      if (this.launched.isSupervised) await this.endOthersFirst();
-      const others = await this.killSelf();
+      const others = await this.killSelf(this.launched.isSupervised);
       if (others.length > 0)
         await terminate(this.machine.processes, this.launched.owner, (left) => left, new Set(others));
     } catch (error) {
@@ -158,30 +157,27 @@ export class LiveProcess {
     }
   }
 
-  /** A server that cleans up as it ends needs the supervisor for that. */
-  private async endOthersFirst(): Promise<void> {
+  /**
+   * Kills the process with the copies that it took over from, and gives the ids of its other processes. Under a
+   * supervisor, which goes with it, a server can clean up only if it is ended first.
+   */
+  private async killSelf(endsOthersFirst = false): Promise<number[]> {
     const { processes } = this.machine;
     const { owner } = this.launched;
     const all = await processes.list(owner);
     const own = withAncestors(all, this.pid ?? owner.leader);
-    const others = (list: ProcessInfo[]) => list.filter(({ pid }) => !own.has(pid));
-    if (!this.pid || others(all).length === 0) return;
-    // Stopped, it starts nothing new.
-    if (all.some(({ pid }) => pid === this.pid)) await processes.signal([this.pid], "STOP");
-    await terminate(processes, owner, others);
-  }
-
-  /** Kills the process with the copies that it took over from, and gives the ids of its other processes. */
-  private async killSelf(): Promise<number[]> {
-    const { processes } = this.machine;
-    const all = await processes.list(this.launched.owner);
-    const own = withAncestors(all, this.pid ?? this.launched.owner.leader);
     const pids = all.map(({ pid }) => pid);
+    const others = pids.filter((pid) => !own.has(pid));
+    if (endsOthersFirst && this.pid && pids.includes(this.pid) && others.length > 0) {
+      // Stopped, it starts nothing new.
+      await processes.signal([this.pid], "STOP");
+      await terminate(processes, owner, (left) => left.filter(({ pid }) => !own.has(pid)));
+    }
     await processes.signal(
       pids.filter((pid) => own.has(pid)),
       "KILL",
     );
-    return pids.filter((pid) => !own.has(pid));
+    return others;
   }
 
   private async kill(endStarted: () => Promise<void>): Promise<Reply> {

@@ -17,6 +17,10 @@ const MISSING = {
 const UNREACHABLE = /Connection refused|ECONNREFUSED|Failed to connect|Couldn't connect/i;
 const OTHER_MODULE_TYPE = /require is not defined in ES module scope|Cannot use import statement outside a module/;
 const NOT_INSTALLED = /node_modules (?:is |are )?missing|not installed/;
+const INSTALLS_ALL =
+  /(?:\b(?:npm|pnpm|yarn|bun|poetry|pdm|uv|bundle)(?: (?:install|i|ci|sync))?(?: +-\S+)* *(?:$|[;&#])|\bpip3? install (?:-r|-e|\.))/m;
+/** No word. It stands for all that such an install brings. */
+const ANY_MODULE = "*";
 /** Programs whose packages have other names. */
 const PACKAGES = new Map(
   Object.entries({
@@ -35,7 +39,9 @@ const MADE_UP =
 
 /** Tells the failures that come of holding something back from those that are the document's own. */
 export class HeldBackNeeds {
-  private readonly heldBack: HeldBack[];
+  private readonly heldBack: HeldBack[] = [];
+  /** For each word, the places in that list of those that hold it. A missing program is looked up here. */
+  private readonly byWord = new Map<string, number[]>();
   /** The words of the commands that have passed. A file that one of them names should be there. */
   private readonly mentioned = new Set<string>();
   private readonly guessedFiles = new Set<string>();
@@ -44,7 +50,7 @@ export class HeldBackNeeds {
     heldBack: HeldBack[],
     private readonly ownName: string | undefined,
   ) {
-    this.heldBack = [...heldBack];
+    for (const held of heldBack) this.add(held);
   }
 
   /** Takes such failures out of an attempt, and marks their commands as excused. */
@@ -63,29 +69,62 @@ export class HeldBackNeeds {
     }
   }
 
+  private add(held: HeldBack): void {
+    const at = this.heldBack.push(held) - 1;
+    const words = wordsIn(held.text).flatMap((word) => [word, ...word.split(/[-_.]/)]);
+    for (const word of new Set([...words, ...(INSTALLS_ALL.test(held.text) ? [ANY_MODULE] : [])]))
+      if (!this.byWord.get(word)?.push(at)) this.byWord.set(word, [at]);
+  }
+
+  /** The last of what was held back that would have brought a program or module which `code` misses. */
+  private findProvider(program: string, code: string, line: number): HeldBack | undefined {
+    const name = basename(program).toLowerCase();
+    const wanted = packageOf(program);
+    // An install of all the project's dependencies brings what its scripts and modules use.
+    const isUsedIndirectly = !commandsIn(parseShell(code)).some((command) => command.name?.value === program);
+    const keys = [
+      name,
+      basename(wanted),
+      PACKAGES.get(wanted),
+      wanted.replace(/\d+$/, ""),
+      isUsedIndirectly && ANY_MODULE,
+    ];
+    const places = keys.flatMap((key) => (key ? (this.byWord.get(key) ?? []) : [])).sort((a, b) => a - b);
+    const provides = (held: HeldBack) =>
+      (held.line <= line || setsUpLater(held, program)) &&
+      (held.kind === "install"
+        ? wouldInstall(held.text, wanted, isUsedIndirectly, this.ownName)
+        : wordsIn(held.text).includes(name));
+    return places.flatMap((at) => this.heldBack[at] ?? []).findLast(provides);
+  }
+
   private explain(run: CommandRun): string | undefined {
     const { code, execution } = run;
     const text = textOf(code);
     const line = code[0]?.line ?? 0;
     if (run.refused?.isCause) {
-      this.heldBack.push({ line, kind: "confinement", text });
+      this.add({ line, kind: "confinement", text });
       return `held back (confinement): ${run.refused.message}`;
     }
     const output = shownOutput(execution).slice(-10_000);
-    const cause = this.heldBack.findLast((held) => isCause(held, run, output, this.ownName));
+    const program = missing("program", output) ?? missing("module", output);
+    const file = missing("file", output);
+    const cause =
+      program === undefined
+        ? this.heldBack.findLast((held) => held.line <= line && isCause(held, run, output, file, this.ownName))
+        : this.findProvider(program, text, line);
     if (cause) {
       // What it would have made is now missing too.
-      this.heldBack.push({ line, kind: cause.kind, text, origin: cause.origin ?? cause.line });
+      this.add({ line, kind: cause.kind, text, origin: cause.origin ?? cause.line });
       return `it needs what was held back at line ${cause.origin ?? cause.line} (${cause.kind})`;
     }
     const isRun = (path: string) => isBareWordOf(text, path) || isBareWordOf(text, path.replace(/\.js$/, ""));
     const script = [...this.guessedFiles].find(isRun);
     if (script !== undefined && OTHER_MODULE_TYPE.test(output))
       return `held back (fragment): ${script} is for a package.json with another "type" than this project's; run it with the exec attribute`;
-    const file = missing("file", output);
     const isMadeUp = file !== undefined && MADE_UP.test(basename(file)) && isBareWordOf(text, basename(file));
     if (!isMadeUp || this.mentioned.has(basename(file).toLowerCase())) return undefined;
-    this.heldBack.push({ line, kind: "placeholder", text });
+    this.add({ line, kind: "placeholder", text });
     return `held back (placeholder): ${basename(file)} stands for a file of the reader's; run it with the exec attribute`;
   }
 }
@@ -98,19 +137,17 @@ function isAbout({ check, action }: Attempt["verdicts"][number], run: CommandRun
   return action === run.action;
 }
 
-function isCause(held: HeldBack, { code, action, execution }: CommandRun, output: string, ownName?: string): boolean {
-  const words = wordsIn(held.text);
-  const names = (name: string | undefined) => name !== undefined && words.includes(basename(name).toLowerCase());
+/** `file` is the one that the output says is missing. */
+function isCause(
+  held: HeldBack,
+  { code, action, execution }: CommandRun,
+  output: string,
+  file?: string,
+  ownName?: string,
+): boolean {
   const text = textOf(code);
-  const program = missing("program", output) ?? missing("module", output);
-  const isLater = held.line > (code[0]?.line ?? 0);
-  if (isLater && (program === undefined || !setsUpLater(held, program))) return false;
-  if (program !== undefined)
-    return held.kind === "install" ? wouldInstall(held.text, program, text, ownName) : names(program);
-
   const isPartOfFile = held.kind === "fragment" && /^\S*\.\S+$/.test(held.text);
   if (isPartOfFile && isBareWordOf(text, held.text)) return true;
-  const file = missing("file", output);
   if (file !== undefined) return wouldMake(held, partsAskedFor(file, text));
   if (UNREACHABLE.test(output) || gotNoAnswer(text, execution.status, output))
     return held.kind === "system" || held.origin !== undefined;
@@ -119,7 +156,9 @@ function isCause(held: HeldBack, { code, action, execution }: CommandRun, output
   if (variables.some((name) => new RegExp(`\\$\\{?${name}\\b`).test(text))) return true;
   // As `git status` after a `git push`, or `npm ls` after an install.
   const isInBlock = held.line > action.block.span.start && held.kind !== "placeholder" && held.kind !== "fragment";
-  return isInBlock && held.origin === undefined && words[0] === wordsIn(text)[0] && words[0] !== ownName;
+  if (!isInBlock || held.origin !== undefined) return false;
+  const [first] = wordsIn(held.text);
+  return first === wordsIn(text)[0] && first !== ownName;
 }
 
 /** A document may tell how to install a program after it has shown the use. A line that only uses it too is no cause. */
@@ -157,8 +196,16 @@ function wouldMake({ kind, text }: HeldBack, path: string[]): boolean {
   return path.some((part) => words.includes(part));
 }
 
-function wouldInstall(install: string, name: string, code: string, ownName: string | undefined): boolean {
-  const wanted = (/^@[^/]+\/[^/]+|[^/.]+/.exec(name)?.[0] ?? name).toLowerCase();
+function packageOf(name: string): string {
+  return (/^@[^/]+\/[^/]+|[^/.]+/.exec(name)?.[0] ?? name).toLowerCase();
+}
+
+function wouldInstall(
+  install: string,
+  wanted: string,
+  isUsedIndirectly: boolean,
+  ownName: string | undefined,
+): boolean {
   // The project's own programs and modules are there already, so one that is missing is drift.
   if (wanted.replaceAll("_", "-") === ownName?.toLowerCase().replaceAll("_", "-")) return false;
   const words = wordsIn(install).filter((word) => word !== ownName);
@@ -169,12 +216,7 @@ function wouldInstall(install: string, name: string, code: string, ownName: stri
     parts.some((part) => part === PACKAGES.get(wanted) || part === wanted.replace(/\d+$/, ""))
   )
     return true;
-  // An install of all the project's dependencies brings what its scripts and modules use.
-  const installsAll =
-    /(?:\b(?:npm|pnpm|yarn|bun|poetry|pdm|uv|bundle)(?: (?:install|i|ci|sync))?(?: +-\S+)* *(?:$|[;&#])|\bpip3? install (?:-r|-e|\.))/m.test(
-      install,
-    );
-  return installsAll && !commandsIn(parseShell(code)).some((command) => command.name?.value === name);
+  return isUsedIndirectly && INSTALLS_ALL.test(install);
 }
 
 function isBareWordOf(text: string, name: string): boolean {
