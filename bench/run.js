@@ -1,9 +1,11 @@
 // Measures mdrun beside bare bash, cram and bats in one run, and prints a Markdown table of ratios.
-// It needs hyperfine, cram3, bats, dash, python3, jq and GNU time. Under scripts/with-engine.sh it measures containers too.
+// It needs hyperfine, cram3, bats, dash, python3, jq, go, cargo and GNU time. Under scripts/with-engine.sh it measures containers too.
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { execaSync } from "execa";
+import { goRows } from "./go.js";
+import { rustRows } from "./rust.js";
 import {
   echoes,
   expansions,
@@ -102,6 +104,8 @@ const ROWS = {
     const [own, plain] = time(9, mdrun(`--scratch ${work}`), mdrun(work));
     return [mdrun(`--scratch ${work}`), own, `${(own - plain).toFixed(2)} s more than without`];
   },
+  ...goRows({ root, mdrun, time, times }),
+  ...rustRows({ root, mdrun, time, times }),
   ...(process.env.MDRUN_TEST_ENGINE && {
     "1,000 steps in a container"() {
       const [few, many] = [echoes(root, 1, 10), echoes(root, 1, 1000)];
