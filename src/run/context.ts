@@ -7,6 +7,7 @@ import type { Plan } from "../model/plan.js";
 import type { Project } from "../model/project.js";
 import type { Builds } from "./build.js";
 import type { InternalOptions, RunOptions } from "./options.js";
+import type { Copies } from "./scratch/reuse/copies.js";
 
 /** A document that is ready to run. */
 export interface PlannedDocument {
@@ -24,6 +25,7 @@ export interface PlannedDocument {
 export interface RunContext {
   options: RunOptions & InternalOptions;
   machines: MachinePool;
+  copies: Copies;
   builds: Builds;
   jq: Jq;
   /** The values that any document or hook has had in a secret variable. */

@@ -1,5 +1,6 @@
 // Runs one planned document: its hooks, its steps, and what they leave to be written.
 
+import { dirname } from "node:path";
 import { Secrets } from "../check/secrets.js";
 import { Snapshots } from "../check/snapshots/snapshots.js";
 import { Substitutions } from "../check/substitutions/substitutions.js";
@@ -172,6 +173,7 @@ export class DocumentRun {
           [HOME ?? "", "~"],
         ]
       : [];
+    if (settings.scratch && HOME) paths.push([dirname(HOME), "/tmp/mdrun"]);
     if (settings.scratch) paths.push([workspace.locate(findProjectRoot(source.path).root), "<project>"]);
     return paths.filter(([path]) => path !== "");
   }

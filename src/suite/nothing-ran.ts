@@ -28,7 +28,8 @@ export function failIfNothingRan(
     options.onEvent?.({ type: "problem", problem: { message } });
   };
   if (documents.some(({ status }) => status === "failed")) return;
-  if (hasOnlyWarnings && !options.passWithNoTests) return fail("no other code ran, so the warnings above are failures");
+  if (hasOnlyWarnings && !options.passWithNoTests && !options.noRun)
+    return fail("no other code ran, so the warnings above are failures");
   if (documents.some((report) => somethingWorks(report, options.noRun))) return;
   if (options.noRun && hasExamples && !options.passWithNoTests) return fail(NOTHING_CHECKED);
   if (all.some(({ skip_reason }) => skip_reason === "dry run" || skip_reason === ALREADY_RUNNING)) return;

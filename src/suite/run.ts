@@ -11,6 +11,7 @@ import type { DocumentReport, RunResult } from "../model/report.js";
 import { plural } from "../model/text.js";
 import { clock } from "../model/units.js";
 import { Builds } from "../run/build.js";
+import { Copies } from "../run/scratch/reuse/copies.js";
 import { INTERRUPTED } from "../run/stop.js";
 import { refusesHost } from "../run/strict.js";
 import { StaticChecks } from "../static/static.js";
@@ -92,6 +93,7 @@ async function withContext<T>(
   const shared = { options, machines, stop, secrets: new Secrets() };
   const context = {
     ...shared,
+    copies: new Copies(),
     judging: { ...judging, staticChecks: new StaticChecks(stop.signal) },
     jq: new Jq(),
     builds: new Builds(shared),
@@ -102,7 +104,12 @@ async function withContext<T>(
   } finally {
     options.signal?.removeEventListener("abort", interrupt);
     await context.builds.close();
-    await Promise.all([machines.close(), context.jq.close(), context.judging.staticChecks.close()]);
+    await Promise.all([
+      machines.close(),
+      context.copies.discard(),
+      context.jq.close(),
+      context.judging.staticChecks.close(),
+    ]);
   }
 }
 

@@ -84,6 +84,8 @@ async function runSuite(
             emit,
           );
     const { report } = outcome;
+    // A document without a copy runs in the real project.
+    if ("plan" in loaded && !loaded.settings.scratch) await run.copies.discard();
     if (report.status === "failed" && run.options.failFast) run.stop.abort(FAILED_FAST);
     run.options.onDocument?.({ loaded, ...outcome });
     reports.push(report);

@@ -3,26 +3,15 @@ import { basename, dirname, join } from "node:path";
 import { displayPath, isWithin } from "../../files/folders.js";
 import { ancestorsOf, type ProjectRoot } from "../../files/project-root.js";
 import type { Problem } from "../../model/errors.js";
-import type { Action } from "../../model/plan.js";
 import { MIB } from "../../model/units.js";
 import { TOO_LARGE, type Copier } from "./copier.js";
 import { copyRepository } from "./git.js";
 import { VERSION_FILES } from "./home.js";
-import { Mentions } from "./mentions.js";
 import { keepOuterPackages } from "./modules/pnp.js";
 import { provideModules } from "./modules/provide.js";
+import type { Needs } from "./needs.js";
 import { copyEnvironment } from "./python/venv.js";
 import { namesIn, QUICK, statsOf, walk, type Allowance } from "./tree.js";
-
-export interface CopyRequest {
-  /** The document and its hooks, which tell what they will reach for. */
-  code: string;
-  /** Those that run, which tell the interpreters that they need. */
-  actions: readonly Action[];
-  /** A container sees nothing outside the copy, so the copy can borrow nothing. */
-  isSelfContained: boolean;
-  signal: AbortSignal;
-}
 
 const MADE_BY_CMAKE = /\/(CMakeFiles\/.*|CMakeCache\.txt|Makefile|[^/]*\.(ninja|cmake|tcl)|compile_commands\.json)$/;
 const ALLOWANCES: Record<ProjectRoot["kind"], Readonly<Allowance>> = {
@@ -32,21 +21,33 @@ const ALLOWANCES: Record<ProjectRoot["kind"], Readonly<Allowance>> = {
 };
 
 /** Gives warnings. What was left out is in `copier.omitted`. */
-export async function copyProject(project: ProjectRoot, copier: Copier, request: CopyRequest): Promise<Problem[]> {
+export async function copyProject(needs: Needs, copier: Copier): Promise<Problem[]> {
+  const { project, request } = needs;
   const { root } = project;
   const { isSelfContained } = request;
+  needs.ask((one) => [
+    one.project.root,
+    one.project.kind,
+    one.project.start,
+    one.request.isSelfContained,
+    one.request.build,
+  ]);
   copier.relocator.add(root);
   await copyFolder(root, project, { copier, allowance: { ...ALLOWANCES[project.kind] }, code: request.code });
+  // The document decides only what is left out.
+  if (copier.omitted.has(TOO_LARGE) || project.kind === "shared")
+    needs.ask((one) => [
+      one.project.documentFolder,
+      namesOnTheWay(project).filter((name) => one.request.code.includes(name)),
+    ]);
   for (const path of ancestorsOf(root).flatMap((above) => VERSION_FILES.map((name) => join(above, name))))
     if (existsSync(path)) await copier.copy(path, { ...QUICK });
 
-  let known: Mentions | undefined;
-  const mentions = () => (known ??= new Mentions(project, request.code, request.actions));
   const forLinks = { ...ALLOWANCES.folder };
-  const code = [request.code, ...copier.linkTargets].join("\n");
+  const linked = copier.linkTargets.join("\n");
   await copier.copyLinkTargets(root, forLinks);
-  await provideModules(project, copier, { code, isSelfContained, mentions });
-  for (const path of copier.found.sitePackages) await copyEnvironment(path, copier, { isSelfContained, mentions });
+  await provideModules(needs, copier, linked);
+  for (const path of copier.found.sitePackages) await copyEnvironment(path, copier, needs);
   // What was just copied may have links of its own.
   await copier.copyLinkTargets(root, forLinks);
   // A container has the project at another path, and sees nothing outside it.
@@ -58,7 +59,7 @@ export async function copyProject(project: ProjectRoot, copier: Copier, request:
   const partial = copier.found.git.filter(
     (path) => copyRepository(path, copier.inCopy(path), isSelfContained).isPartial,
   );
-  return partial.filter(() => mentions().hasAny(["git"])).map(partialCloneWarning);
+  return partial.filter(() => needs.ask(({ mentions }) => mentions.hasAny(["git"]))).map(partialCloneWarning);
 }
 
 /** What does not fit is left out whole, unless the document or the start lies in it. */
@@ -84,6 +85,14 @@ async function copyFolder(
     else if (isNeeded(path)) await copyFolder(path, project, job);
     else copier.omit(path, TOO_LARGE);
   }
+}
+
+/** Those among which `copyFolder` may have had to choose. */
+function namesOnTheWay({ root, documentFolder, start }: ProjectRoot): string[] {
+  return [documentFolder, start]
+    .flatMap(ancestorsOf)
+    .filter((folder) => isWithin(root, folder))
+    .flatMap(namesIn);
 }
 
 /** With the real paths in them, CMake's makefiles would compile the real sources into the real build folder. */

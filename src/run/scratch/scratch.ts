@@ -7,19 +7,27 @@ import { displayPath } from "../../files/folders.js";
 import { findProjectRoot, realPath, type ProjectRoot } from "../../files/project-root.js";
 import { CouldNotRun, reasonOf, type Problem } from "../../model/errors.js";
 import { Copier } from "./copier.js";
-import { copyProject, type CopyRequest } from "./copy.js";
+import { copyProject } from "./copy.js";
 import { scratchEnvironment } from "./environment.js";
 import { prepareHome } from "./home.js";
 import { layoutIn, type Layout } from "./layout.js";
 import { linkOwnPackage } from "./modules/own-package.js";
+import { Needs, type CopyRequest } from "./needs.js";
+import { Snapshot } from "./reuse/snapshot.js";
+import { statsOf } from "./tree.js";
 
 const MOST_NAMED = 5;
 
 /** This machine, with shells that start in the copy. Its helper shell removes the copy if mdrun is killed. */
 export class Scratch extends Host {
   override folder = "/";
-  readonly project: ProjectRoot;
+  /** Of the document that has it now, as is `mayChangeProject`. */
+  project: ProjectRoot;
+  /** A step may reach the real project on purpose, and later copies are then to have what it left there. */
+  mayChangeProject = false;
   readonly warnings: Problem[] = [];
+  private madeFor?: Needs;
+  private snapshot?: Snapshot;
   private layout?: Layout;
   private variables?: Record<string, string>;
   private temporary?: Awaited<ReturnType<Host["makeHome"]>>;
@@ -29,19 +37,39 @@ export class Scratch extends Host {
     this.project = findProjectRoot(document);
   }
 
+  get isReusable(): boolean {
+    return this.snapshot !== undefined && this.temporary !== undefined;
+  }
+
+  suits(needs: Needs): boolean {
+    return this.madeFor?.areThoseOf(needs) ?? false;
+  }
+
+  /** False if the copy cannot be put back as it was. */
+  async restore(needs: Needs): Promise<boolean> {
+    this.serve(needs);
+    // The document's folder may have been made since.
+    return !!(await this.snapshot?.restore()) && statsOf(this.inCopy(needs.project.documentFolder)) !== undefined;
+  }
+
   async fill(request: CopyRequest): Promise<void> {
+    const needs = (this.madeFor = new Needs(this.project, request));
+    this.serve(needs);
     this.temporary = await this.makeHome();
     const layout = (this.layout = layoutIn(realPath(this.temporary.path)));
     this.folder = this.inCopy(this.project.start);
     try {
       const copier = new Copier(layout, request.signal);
-      this.warnings.push(...(await copyProject(this.project, copier, request)));
+      this.warnings.push(...(await copyProject(needs, copier)));
       for (const folder of [this.folder, this.inCopy(this.project.documentFolder)])
         mkdirSync(folder, { recursive: true });
-      linkOwnPackage(this.project, layout);
+      linkOwnPackage(needs, layout);
       prepareHome(copier);
       this.variables = await scratchEnvironment(super.environment({}), this.project, copier);
       for (const [reason, paths] of copier.omitted) this.warnings.push(omissionWarning(reason, paths));
+      // A container's files may belong to another user.
+      if (!request.isSelfContained && !request.signal.aborted)
+        this.snapshot = await Snapshot.take(layout.top, layout.mirror, this.write("clock", ""));
     } catch (error) {
       const remedy = "free some space, or set TMPDIR";
       throw new CouldNotRun(`cannot copy ${this.project.root} for --scratch (${reasonOf(error)}); ${remedy}`);
@@ -74,6 +102,11 @@ export class Scratch extends Host {
   override async close(): Promise<void> {
     await this.temporary?.remove();
     await super.close();
+  }
+
+  private serve({ project, request }: Needs): void {
+    this.project = project;
+    this.mayChangeProject = request.code.includes("PROJECT_DIR");
   }
 }
 

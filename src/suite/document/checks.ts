@@ -15,8 +15,8 @@ export function describeChecks(
   { plan }: Planned,
 ): Required<Pick<DocumentReport, "checks" | "errors" | "warnings">> {
   const [checks, errors, warnings]: [CheckResult[], Problem[], Problem[]] = [[], [], []];
-  for (const { item, verdict } of findings) {
-    if (!item.static || (!item.static.holds && verdict.is === "idle")) continue;
+  for (const { item, verdict } of findings.filter(isReported)) {
+    if (!item.static) continue;
     const { kind, holds, subject, message = "" } = item.static;
     const line = originOf(plan.document.source, item.line);
     const text = verdict.remark ? withRemark(message, verdict.remark) : message;
@@ -48,9 +48,11 @@ export function withCheckedBlocks(
 ): Entry[] | undefined {
   const { source, blocks } = planned.plan.document;
   const pairs: [Block | undefined, CheckResult["kind"]][] = findings
-    ? findings.flatMap(({ item }) =>
-        item.static && item.static.kind !== "reference" ? [[item.block, item.static.kind]] : [],
-      )
+    ? findings
+        .filter(isReported)
+        .flatMap(({ item }) =>
+          item.static && item.static.kind !== "reference" ? [[item.block, item.static.kind]] : [],
+        )
     : [
         ...typeCheckedBlocks(planned).map((block): [Block, "types"] => [block, "types"]),
         ...blocks.filter(({ attributes }) => attributes.sameAs).map((block): [Block, "same-as"] => [block, "same-as"]),
@@ -69,4 +71,9 @@ export function withCheckedBlocks(
     const own = entry.kind === "code" || entry.kind === "data" ? kinds.get(entry.line) : undefined;
     return own && !hasRun(entry) ? { ...entry, only_checked: [...own] } : entry;
   });
+}
+
+/** What never held, such as a path of the reader's, is nothing. */
+function isReported({ item, verdict }: Finding): boolean {
+  return verdict.is !== "idle" || item.static?.holds === true;
 }

@@ -125,7 +125,7 @@ export class Evidence {
       const next = again.get(item) ?? outcome;
       const isVarying = entry
         ? isSampleBeside(item, [own.outcome(outcome), other.outcome(next)], entry)
-        : isSample(item, [outcome, next]);
+        : isSample(item, [outcome, withOtherFolders(next, second.paths)]);
       if (isVarying) this.samples.add(item);
     }
   }
@@ -205,6 +205,11 @@ export function mayBeExplained({ item, outcome, entry, verdict }: Finding): bool
     mayBeSample(item, outcome) &&
     (!entry || (entry.state !== "works" && item.kind === "result"))
   );
+}
+
+/** The second run may have had the same copy, and its paths vary all the same. */
+function withOtherFolders(outcome: Outcome, paths: PathNames): Outcome {
+  return { ...outcome, given: paths.reduce((text, [path]) => text?.replaceAll(path, `${path}2`), outcome.given) };
 }
 
 function isNewlyBroken({ entry, made, verdict }: Finding & { made: Entry }): boolean {

@@ -144,7 +144,7 @@ class JudgedRun implements Reviser {
   /** Whether a check that was not asked for only warns. */
   private get onlyWarns(): boolean {
     const { accept, review, noRun } = this.job.run.options;
-    return !this.file?.exists && !accept && !review && !noRun && this.judging.newChecks.onlyWarn(this.job.planned);
+    return !this.file?.exists && !accept && !review && (!!noRun || this.judging.newChecks.onlyWarn(this.job.planned));
   }
 
   private softened({ step }: ObservedStep, result: StepResult): StepResult {

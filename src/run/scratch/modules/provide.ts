@@ -1,9 +1,9 @@
 import { basename, dirname, join } from "node:path";
 import { isWithin } from "../../../files/folders.js";
-import { ancestorsOf, realPath, type ProjectRoot } from "../../../files/project-root.js";
+import { ancestorsOf, realPath } from "../../../files/project-root.js";
 import { KIB } from "../../../model/units.js";
 import type { Copier } from "../copier.js";
-import type { Mentions } from "../mentions.js";
+import type { Needs } from "../needs.js";
 import { listTree, namesIn, QUICK, statsOf, textIn, UNLIMITED, type Allowance, type Entry } from "../tree.js";
 import { ModuleLinks, namedPaths } from "./links.js";
 import { packagesToCopy } from "./reach.js";
@@ -24,27 +24,33 @@ const MOST_SCRIPTS = 200;
  * copy gets only the packages that are named by their path or could lead back, and Node finds the others through links
  * far above it.
  */
-export async function provideModules(
-  project: ProjectRoot,
-  copier: Copier,
-  { code, isSelfContained, mentions }: { code: string; isSelfContained: boolean; mentions: () => Mentions },
-): Promise<void> {
-  const { root } = project;
+export async function provideModules(needs: Needs, copier: Copier, linkTargets: string): Promise<void> {
+  const { root } = needs.project;
+  const { isSelfContained } = needs.request;
   const folders = copier.found.modules.toSorted((a, b) => a.length - b.length);
-  const needsAll = isSelfContained || BROWSING.some((pattern) => pattern.test(code));
+  const needsAll =
+    isSelfContained ||
+    needs.ask(
+      ({ request }) =>
+        folders.length > 0 && BROWSING.some((pattern) => pattern.test(`${request.code}\n${linkTargets}`)),
+    );
   // All or none, since a linked package would load the real twin of a copied one.
   const entries = listAll(folders, { ...(needsAll ? UNLIMITED : QUICK) });
   // A package of `npm link` has dependencies of its own, which it finds only where it really is.
   const leadsOut = ({ path, stats }: Entry) => stats.isSymbolicLink() && !isWithin(root, realPath(path));
   const isLinked = folders.some((folder) => statsOf(folder)?.isSymbolicLink());
   const isWhole = entries && !isLinked && (needsAll || !entries.some(leadsOut));
-  const links = new ModuleLinks(root, copier, isWhole ? new Set() : packagesToCopy(project, folders, mentions()));
+  const reached = isWhole
+    ? []
+    : needs.ask(({ project, mentions }) => [...packagesToCopy(project, folders, mentions)].sort());
+  const links = new ModuleLinks(root, copier, new Set(reached));
   if (isWhole) {
     await copier.write(entries);
     // Up to version 10, pnpm's commands put absolute paths in NODE_PATH.
     for (const { path } of isSelfContained ? [] : entries) if (path.includes("/.bin/")) copier.relocator.file(path);
   } else {
-    const named = namedPaths([code, ...scriptsIn(root)].join("\n"));
+    const ofProject = namedPaths([linkTargets, ...scriptsIn(root)].join("\n"));
+    const named = needs.ask(({ request }) => [...new Set([...ofProject, ...namedPaths(request.code)])].sort());
     for (const folder of folders) await links.replace(folder, named);
     for (const folder of folders) links.offer(join(folder, ".pnpm/node_modules"));
   }

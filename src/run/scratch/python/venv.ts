@@ -5,7 +5,7 @@ import { isWithin } from "../../../files/folders.js";
 import { realPath } from "../../../files/project-root.js";
 import { MIB } from "../../../model/units.js";
 import { TOO_LARGE, type Copier } from "../copier.js";
-import type { Mentions } from "../mentions.js";
+import type { Needs } from "../needs.js";
 import { listTree, namesIn, QUICK, statsOf, textIn, UNLIMITED, writeFile, type Allowance } from "../tree.js";
 import { keepUvCurrent } from "./uv.js";
 
@@ -18,15 +18,11 @@ const RUNS_PYTHON = /^(?:python[\d.]*|pip[\d.]*|uv|poetry|pdm|hatch|pipenv|pixi|
 const LARGEST: Readonly<Allowance> = { files: 30_000, bytes: 1024 * MIB };
 
 /** An environment in the project, all of which but `sitePackages` has been copied. */
-export async function copyEnvironment(
-  sitePackages: string,
-  copier: Copier,
-  { isSelfContained, mentions }: { isSelfContained: boolean; mentions: () => Mentions },
-): Promise<void> {
+export async function copyEnvironment(sitePackages: string, copier: Copier, needs: Needs): Promise<void> {
   // A container has the project at another path, which the scripts never named.
-  if (isSelfContained) return copier.write(listTree(sitePackages, { ...UNLIMITED }) ?? []);
+  if (needs.request.isSelfContained) return copier.write(listTree(sitePackages, { ...UNLIMITED }) ?? []);
   const bin = join(sitePackages, "../../../bin");
-  const isUsed = () => mentions().hasMatch(RUNS_PYTHON) || mentions().hasAny(namesIn(bin));
+  const isUsed = () => needs.ask(({ mentions }) => mentions.hasMatch(RUNS_PYTHON) || mentions.hasAny(namesIn(bin)));
   const entries =
     listTree(sitePackages, { ...QUICK }) ?? (isUsed() ? listTree(sitePackages, { ...LARGEST }) : undefined);
   if (entries) await copier.write(entries);
