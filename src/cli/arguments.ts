@@ -124,7 +124,7 @@ function normalize(
 }
 
 function helpFooter(command: Command): string {
-  const commands = [...COMMANDS].map(([name, { summary }]) => `  ${name.padEnd(9)}${summary}`);
+  const commands = [...COMMANDS].map(([name, { summary }]) => `  ${name.padEnd(12)}${summary}`);
   return [
     ...(command === DEFAULT_COMMAND ? ["", "Commands (each has its own --help):", ...commands] : []),
     ...["", "Examples:", ...command.examples.map((example) => `  mdrun ${example}`)],

@@ -45,12 +45,12 @@ export const DEFAULT_COMMAND: Command = {
   load: async () => (await import("./commands/test.js")).test,
 };
 
-export const COMMANDS = new Map(
+export const COMMANDS: Map<string, Command> = new Map(
   Object.entries<Command>({
     try: {
       summary: "Test a README as it stands, in a throw-away copy of its project.",
       operands: "[PATH...]",
-      flags: { Trying: [flags.save], ...RUN_FLAGS },
+      flags: Object.assign({ Trying: [flags.save], Baseline: [] }, RUN_FLAGS),
       examples: [
         "try",
         "try --review",
@@ -81,6 +81,17 @@ export const COMMANDS = new Map(
       flags: {},
       examples: ["init"],
       load: async () => (await import("./commands/init.js")).init,
+    },
+    completion: {
+      summary: "Print the completions for a shell.",
+      operands: "bash|zsh|fish",
+      flags: {},
+      examples: [
+        'completion bash    # in ~/.bashrc: eval "$(mdrun completion bash)"',
+        "completion fish >~/.config/fish/completions/mdrun.fish",
+      ],
+      load: async () =>
+        (await import("./commands/completion.js")).completion(new Map([["", DEFAULT_COMMAND], ...COMMANDS])),
     },
     merge: {
       summary: "Join the JSON reports of shards into one report, in any format.",

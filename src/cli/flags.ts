@@ -35,6 +35,8 @@ export interface Flag {
   aliases?: string[];
   /** A switch that may be given any text after `=`, and gets "" without one. */
   hasOptionalValue?: boolean;
+  /** The values that a shell completes. */
+  choices?: readonly string[];
 }
 
 type Keys<Owner, Value> = { [Key in keyof Owner]-?: Value extends Owner[Key] ? Key : never }[keyof Owner];
@@ -45,6 +47,7 @@ const flag = (spec: string, help: string, apply: Flag["apply"], ...aliases: stri
   apply,
   aliases,
 });
+const withChoices = (choices: readonly string[], own: Flag): Flag => ({ ...own, choices });
 const runSwitch =
   (key: Keys<RunOptions, true>): Flag["apply"] =>
   ({ run }, value) =>
@@ -65,6 +68,8 @@ const sandbox =
   (key: string, isSwitch = false): Flag["apply"] =>
   ({ run: { config } }, value) =>
     (config.sandbox = { ...config.sandbox, [key]: isSwitch ? value === "true" : value });
+
+const RULES = ["all", "marked", "steps", "inline", "examples"] as const;
 
 export const passWithNoTests = flag(
   "--pass-with-no-tests",
@@ -91,16 +96,22 @@ export const BLOCK_FLAGS = [
     "run only <!-- mdproof:start --> regions",
     ({ run }, value) => value === "true" && (run.config.blocks = "inline"),
   ),
-  flag(
-    "--blocks <rule>",
-    "which blocks run: all, marked, steps, inline or examples",
-    ({ run }, value) => (run.config.blocks = oneOf(value, ["all", "marked", "steps", "inline", "examples"] as const)),
+  withChoices(
+    RULES,
+    flag(
+      "--blocks <rule>",
+      "which blocks run: all, marked, steps, inline or examples",
+      ({ run }, value) => (run.config.blocks = oneOf(value, RULES)),
+    ),
   ),
   flag("--lang <names>", "also run unmarked blocks of these languages (repeatable)", ({ run }, value) =>
     (run.config.languages ??= []).push(...value.split(",")),
   ),
-  flag("--allow <kinds>", `also run these kinds of held-back example: ${HOLD_KINDS.join(", ")}`, ({ run }, value) =>
-    (run.config.allow ??= []).push(...value.split(",").map((kind) => oneOf(kind.trim(), HOLD_KINDS))),
+  withChoices(
+    HOLD_KINDS,
+    flag("--allow <kinds>", `also run these kinds of held-back example: ${HOLD_KINDS.join(", ")}`, ({ run }, value) =>
+      (run.config.allow ??= []).push(...value.split(",").map((kind) => oneOf(kind.trim(), HOLD_KINDS))),
+    ),
   ),
   flag("--types", "make type errors red, under any rule; --types=false checks none", configSwitch("types")),
   flag("--filter <name>", "run only the blocks with this name (repeatable)", ({ run }, value) =>
@@ -139,7 +150,10 @@ export const SHELL_FLAGS = [
   ),
   flag("--workdir <folder>", "where steps start; the shell expands variables in it", configText("workdir")),
   // Checked with the config, as mdproof does, so a bad value ends with status 1.
-  flag("--isolation <mode>", "shared, or per-runbook for a fresh HOME and TMPDIR", configText("isolation")),
+  withChoices(
+    ["shared", "per-runbook"],
+    flag("--isolation <mode>", "shared, or per-runbook for a fresh HOME and TMPDIR", configText("isolation")),
+  ),
   flag("--scratch", "run each document in a throw-away copy of its project", configSwitch("scratch")),
   flag("--strict", "run only in a container (the default); --strict=false runs here", configSwitch("strict")),
   flag("--confine", "have the system keep steps away from your files, servers and processes", configSwitch("confine")),
@@ -155,7 +169,7 @@ export const SUITE_FLAGS = [
   flag("--fail-fast", "stop at the first failure", runSwitch("failFast")),
   flag(
     "-j, --jobs <number>",
-    "run this many documents side by side (default 1)",
+    "run this many documents side by side (default 1; confined in copies, one for each core)",
     ({ run }, value) => (run.jobs = whole(value, 1)),
   ),
 ];
@@ -197,8 +211,11 @@ export const BASELINE_FLAGS = [
 ];
 
 export const REPORT_FLAGS = [
-  flag("--report <format[=file]>", `${Object.keys(FORMATS).join(", ")} (repeatable)`, ({ reports }, value) =>
-    reports.push(report(value)),
+  withChoices(
+    Object.keys(FORMATS),
+    flag("--report <format[=file]>", `${Object.keys(FORMATS).join(", ")} (repeatable)`, ({ reports }, value) =>
+      reports.push(report(value)),
+    ),
   ),
   flag(
     "-o, --output <file>",

@@ -61,6 +61,8 @@ export class Reporting {
   readonly pages?: Map<string, Page>;
   private readonly streamed: StreamedOutput;
   private readonly plain?: PlainReporter;
+  private done = 0;
+  private total = 0;
 
   /** `stream` gets the plain report. */
   constructor(
@@ -85,10 +87,15 @@ export class Reporting {
     // The operator has to know why it failed, to decide on the next step.
     if (event.type === "step-end" && event.result.status === "failed" && this.args.step && !this.args.debug)
       terminal.err.say(`\n${formatFailure(event.path, event.result, terminal.err.colors)}\n`);
+    if (event.type === "document-start") this.total = event.total;
+    if (event.type === "document-end") this.done++;
+    const count = this.total > 1 ? `${this.done} of ${this.total} documents done` : "";
     if (event.type === "step-start" && this.args.run.stream)
       this.streamed.start(`Step ${event.number}  ${event.title}`);
-    else if (event.type === "step-start" && plain)
-      stream.startProgress(oneLine(`Step ${event.number}  ${event.title}`));
+    else if (event.type === "step-start" && plain && !this.args.review)
+      stream.startProgress(oneLine(`${count && `${count}  `}Step ${event.number}  ${event.title}`));
+    // The next document may be waiting for its copy, or be run again unseen.
+    else if (plain && count && this.done < this.total && !this.isAsking) stream.startProgress(count);
     if (event.type === "document-end") this.printDebug(event.report);
   };
 
@@ -120,6 +127,11 @@ export class Reporting {
       terminal.out.write(await FORMATS[printed](result, { ...this.formatOptions(NO_COLORS), isSingle }));
     if (printed === "github") await guarded(() => appendJobSummary(result));
     return status;
+  }
+
+  private get isAsking(): boolean {
+    const { review, step, debug, run } = this.args;
+    return !!(review || step || debug || run.stream);
   }
 
   private formatOptions(colors: FormatOptions["colors"]): FormatOptions {

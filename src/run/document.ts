@@ -1,11 +1,9 @@
 // Runs one planned document: its hooks, its steps, and what they leave to be written.
 
-import { dirname } from "node:path";
 import { Secrets } from "../check/secrets.js";
 import { Snapshots } from "../check/snapshots/snapshots.js";
 import { Substitutions } from "../check/substitutions/substitutions.js";
 import type { Shell } from "../execute/shell/shell.js";
-import { findProjectRoot } from "../files/project-root.js";
 import { documentReport } from "../model/build-report.js";
 import type { Check } from "../model/check.js";
 import { inFile, type Block } from "../model/document.js";
@@ -21,6 +19,7 @@ import { keepArtifacts } from "./artifacts.js";
 import { SKIPPED_BY_STATUS } from "./conditions.js";
 import type { PlannedDocument, RunContext } from "./context.js";
 import { observe } from "./observed/observe.js";
+import { throwAwayPaths } from "./observed/paths.js";
 import type { PathNames, Reviser } from "./observed/reviser.js";
 import { answeredResult, textOfStep } from "./operator/asking.js";
 import { openShell } from "./operator/open-shell.js";
@@ -45,6 +44,8 @@ export interface DocumentOutcome {
   /** Those of the report's errors that came to light as the document ended, such as a service that had failed. */
   lateErrors: Problem[];
   paths: PathNames;
+  /** Something outside it ended the run early. */
+  isStopped: boolean;
 }
 
 /** Whatever goes wrong ends up in the report. */
@@ -137,6 +138,7 @@ export class DocumentRun {
       observed: this.observed,
       lateErrors: secrets.maskAll(this.lateErrors.map((problem) => inFile(source, problem))),
       paths: this.paths,
+      isStopped: signal.aborted && signal.reason !== FAILED_FAST,
     };
   }
 
@@ -153,7 +155,7 @@ export class DocumentRun {
       const failure = (await this.shared.builds.ensure(settings)) ?? (await workspace.setUp());
       if (failure && stopReason(signal) !== FAILED_FAST) this.errors.push({ message: failure });
       if (failure) await this.debug({ message: failure }, workspace.main);
-      this.context.reviser?.start((this.paths = this.throwAwayPaths()), workspace.facts.confined);
+      this.context.reviser?.start((this.paths = throwAwayPaths(workspace, this.planned)), workspace.facts.confined);
       if (!failure) for (const [index, step] of plan.steps.entries()) await this.runOrSkip(step, plan.steps[index + 1]);
     } catch (error) {
       this.errors.push(toProblem(error));
@@ -161,21 +163,6 @@ export class DocumentRun {
     const { errors, warnings } = await workspace.tearDown();
     this.errors.push(...(this.lateErrors = errors));
     this.warnings.push(...warnings);
-  }
-
-  private throwAwayPaths(): PathNames {
-    const { workspace, source, settings } = this.context;
-    const { HOME, TMPDIR } = workspace.facts.environment ?? {};
-    const isIsolated = settings.scratch || settings.isolation === "per-runbook";
-    const paths: PathNames = isIsolated
-      ? [
-          [TMPDIR ?? "", "/tmp"],
-          [HOME ?? "", "~"],
-        ]
-      : [];
-    if (settings.scratch && HOME) paths.push([dirname(HOME), "/tmp/mdrun"]);
-    if (settings.scratch) paths.push([workspace.locate(findProjectRoot(source.path).root), "<project>"]);
-    return paths.filter(([path]) => path !== "");
   }
 
   private async runOrSkip(step: Step, following?: Step): Promise<void> {

@@ -1,3 +1,4 @@
+import { availableParallelism } from "node:os";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { stampOf } from "../files/stamp.js";
 import { errorReport } from "../model/build-report.js";
@@ -7,9 +8,12 @@ import { mustPlanAgain } from "../run/confinement.js";
 import type { RunContext } from "../run/context.js";
 import type { DocumentOutcome } from "../run/document.js";
 import { FAILED_FAST, INTERRUPTED } from "../run/stop.js";
+import type { Job } from "./document/repeat.js";
 import { runDocument, type Judging } from "./document/run-document.js";
 import type { Loaded, Planned } from "./load.js";
 import { selectedTargets, type Suite } from "./suite.js";
+import { Ports } from "./workers/ports.js";
+import { isSealedOff } from "./workers/side-by-side.js";
 
 /** A document that has ended, or a chapter that was not selected. */
 export interface Finished extends Partial<DocumentOutcome> {
@@ -30,7 +34,7 @@ export async function schedule(
   load: (suite: Suite) => Loaded[],
   run: SuiteContext,
 ): Promise<DocumentReport[]> {
-  const { jobs = 1, onEvent = () => undefined } = run.options;
+  const { jobs, onEvent = () => undefined } = run.options;
   const order = new EventOrder((event) => onEvent(run.secrets.maskAll(event)));
   const reports: DocumentReport[][] = [];
   const total = selectedTargets(suites).length;
@@ -38,32 +42,42 @@ export async function schedule(
   const waitUntilFewerThan = async (count: number) => {
     while (busy.size >= count) await Promise.race(busy.values());
   };
+  const ports = new Ports(run.stop);
+  /** How many may run beside each other, by those that are running. */
+  let limit = jobs ?? 1;
   for (const [index, suite] of suites.entries()) {
-    const early = busy.size >= jobs ? await readAhead(suite, load) : undefined;
-    await waitUntilFewerThan(jobs);
+    const early = busy.size >= limit ? await readAhead(suite, load) : undefined;
+    await waitUntilFewerThan(limit);
     let documents = run.stop.signal.reason === INTERRUPTED ? unread(suite) : (early?.() ?? load(suite));
     if (await mustPlanAgain(documents, run.options)) documents = load(suite);
-    const isSerial = documents.some((loaded) => "settings" in loaded && loaded.settings.serial);
-    if (isSerial) await waitUntilFewerThan(1);
+    limit = limitFor(documents, run.options);
+    await waitUntilFewerThan(limit);
     let worker = 1;
     while (busy.has(worker)) worker++;
-    const work = runSuite(suite, documents, run, { worker, total }, (event) => order.emit(index, event)).then((own) => {
-      reports[index] = own;
-      busy.delete(worker);
-      order.end(index);
-    });
+    const work = runSuite(suite, documents, run, { worker, total, ports }, (event) => order.emit(index, event)).then(
+      (own) => {
+        reports[index] = own;
+        busy.delete(worker);
+        order.end(index);
+      },
+    );
     busy.set(worker, work);
-    if (isSerial) await work;
   }
   await waitUntilFewerThan(1);
   return reports.flat();
+}
+
+/** Documents share ports and files, unless they are confined in copies. */
+function limitFor(documents: Loaded[], options: SuiteContext["options"]): number {
+  if (documents.some((loaded) => "settings" in loaded && loaded.settings.serial)) return 1;
+  return options.jobs ?? (documents.every((loaded) => isSealedOff(loaded, options)) ? availableParallelism() : 1);
 }
 
 async function runSuite(
   suite: Suite,
   documents: Loaded[],
   run: SuiteContext,
-  { worker, total }: { worker: number; total: number },
+  { worker, total, ports }: { worker: number; total: number; ports: Ports },
   emit: (event: RunEvent) => void,
 ) {
   const reports: DocumentReport[] = [];
@@ -77,10 +91,10 @@ async function runSuite(
     const outcome =
       "problem" in loaded
         ? { report: errorReport(path, loaded.problem) }
-        : await runDocument(
+        : await runPlanned(
             { run: contextFor(loaded, run), planned: loaded, slot: { suite, worker } },
             suite,
-            run.judging,
+            ports,
             emit,
           );
     const { report } = outcome;
@@ -93,6 +107,14 @@ async function runSuite(
   }
   await run.machines.release(suite);
   return reports;
+}
+
+function runPlanned(job: Job & { run: SuiteContext }, suite: Suite, ports: Ports, emit: (event: RunEvent) => void) {
+  const { run, planned, slot } = job;
+  if (!isSealedOff(planned, run.options)) return runDocument(job, suite, run.judging, emit);
+  return ports.share(emit, ({ stop, emit, ...access }) =>
+    runDocument({ planned, run: { ...run, stop }, slot: { ...slot, ...access } }, suite, run.judging, emit),
+  );
 }
 
 /** A rerun names the page, which would start its unmarked blocks too. */

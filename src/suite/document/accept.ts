@@ -36,6 +36,8 @@ export async function acceptDocument(
   baselines.obstacle ??= obstacleIn(outcome);
   if (baselines.obstacle) return;
   const { entries, broken } = await evidence.accept(outcome, choose);
+  // A run that was cut short would make all that it did not reach look unsteady.
+  if (run.stop.signal.aborted) return;
   file.accept(target.path, entries);
   baselines.hasSingleRun ||= !isRepeatable(planned) && !run.options.noRun && entries.length > 0;
   const faultLine = (item: Item) =>

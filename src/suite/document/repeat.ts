@@ -49,8 +49,8 @@ export function repeat(
 }
 
 /** Whether the steps ran as planned, whatever came of them. */
-export function ranItsCourse({ report, lateErrors }: DocumentOutcome): boolean {
-  return (report.errors?.length ?? 0) === lateErrors.length;
+export function ranItsCourse({ report, lateErrors, isStopped }: DocumentOutcome): boolean {
+  return !isStopped && (report.errors?.length ?? 0) === lateErrors.length;
 }
 
 /** Two runs within one second would take the clock for a constant. `since` is when the first run ended. */

@@ -10,6 +10,7 @@ import type { DocumentReport, RunEvent, StepResult } from "../../model/report.js
 import { clock } from "../../model/units.js";
 import { DocumentRun, type DocumentOutcome } from "../../run/document.js";
 import type { PathNames, Reviser } from "../../run/observed/reviser.js";
+import { LOST_PORT } from "../../run/stop.js";
 import type { StaticChecks } from "../../static/static.js";
 import type { Planned } from "../load.js";
 import type { Suite } from "../suite.js";
@@ -88,6 +89,7 @@ class JudgedRun implements Reviser {
     const start = clock();
     if (accept || reviewer) events.hold();
     let outcome = await new DocumentRun(run, planned, slot, events.emit, this.observes ? this : undefined).run();
+    if (run.stop.signal.reason === LOST_PORT) return outcome;
     outcome = await this.check(outcome);
 
     const reviewed = reviewer && (await review(this.evidence, outcome, reviewer, file !== undefined));

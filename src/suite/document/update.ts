@@ -11,6 +11,7 @@ import type { ObservedStep } from "../../model/observed/observed.js";
 import { checksOf, type Plan } from "../../model/plan.js";
 import { corrected, replaceFile, type BlockChanges } from "../../rewrite/update.js";
 import type { DocumentOutcome } from "../../run/document.js";
+import { LOST_PORT } from "../../run/stop.js";
 import { Loader, type Planned } from "../load.js";
 import type { Suite } from "../suite.js";
 import { outlineOf } from "./outline.js";
@@ -47,6 +48,9 @@ export async function updateDocument(
   try {
     update.leave(changes.bodies.map(({ block }) => block));
     if (update.corrections.length > 0) await update.prove();
+    // It is run again, and must then find its file as it was.
+    if (job.run.stop.signal.reason === LOST_PORT)
+      return { observed: first.observed, isWritten: false, errors: [], warnings: [] };
     const isWritten = update.corrections.length + changes.skipped.length + changes.bodies.length > 0;
     if (isWritten) replaceFile(original, corrected(source, original, update.corrections, changes));
     return { observed: update.observed(), isWritten, errors: [], warnings: update.warnings() };
