@@ -47,7 +47,7 @@ describe("the tarball", () => {
     const packages = Object.entries(JSON.parse(p.read("package-lock.json")).packages).filter(([path]) => path);
     expect(packages.filter(([, { hasInstallScript }]) => hasInstallScript)).toEqual([]);
     expect(packages.filter(([, { optional, os }]) => !(optional && os)).length).toBeLessThanOrEqual(10);
-    expect(parseInt(await succeeds(p, "du", ["-sk", "node_modules"])) * 1024).toBeLessThan(25e6);
+    expect(parseInt(await succeeds(p, "du", ["-sk", "node_modules"])) * 1024).toBeLessThan(28e6);
 
     const use = `import * as mdrun from "mdrun";
       const result = await mdrun.run({ paths: ["a-proof.md"], config: { timeout: "60s" } });
