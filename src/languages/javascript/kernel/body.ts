@@ -26,7 +26,7 @@ export function bodyOf(text: string, { program, isModule }: ParsedScript, placeO
 
 export function importsOf({ body }: Program, placeOf: PlaceOf): Import[] {
   return body.flatMap((statement) => {
-    if (!("source" in statement) || !statement.source) return [];
+    if (!("source" in statement) || !statement.source || isOfTypes(statement)) return [];
     const specifiers = "specifiers" in statement ? statement.specifiers : [];
     // The parser for TypeScript leaves them out where there are none.
     const attributes = (statement.attributes ?? []).map(
@@ -36,18 +36,24 @@ export function importsOf({ body }: Program, placeOf: PlaceOf): Import[] {
       specifier: String(statement.source.value),
       attributes: Object.fromEntries(attributes),
       place: placeOf(statement.source.start),
-      bindings: specifiers.map((one): Binding => {
-        const place = placeOf(one.start);
-        if (one.type === "ExportSpecifier") return { imported: nameOf(one.local), place };
-        if (one.type === "ImportSpecifier") return { local: one.local.name, imported: nameOf(one.imported), place };
-        return {
-          local: one.local.name,
-          imported: one.type === "ImportDefaultSpecifier" ? "default" : undefined,
-          place,
-        };
-      }),
+      bindings: specifiers
+        .filter((one) => !isOfTypes(one))
+        .map((one): Binding => {
+          const place = placeOf(one.start);
+          if (one.type === "ExportSpecifier") return { imported: nameOf(one.local), place };
+          if (one.type === "ImportSpecifier") return { local: one.local.name, imported: nameOf(one.imported), place };
+          return {
+            local: one.local.name,
+            imported: one.type === "ImportDefaultSpecifier" ? "default" : undefined,
+            place,
+          };
+        }),
     };
   });
+}
+
+function isOfTypes(node: AnyNode): boolean {
+  return "importKind" in node && node.importKind === "type";
 }
 
 function nameOf(node: Identifier | Literal): string {

@@ -194,6 +194,35 @@ test("only a TypeScript file that is an ES module costs module hooks", async () 
   ]);
 });
 
+test("a signature does not load the package, and an example loads only one of its builds", async () => {
+  const files = {
+    "package.json": { name: "sums", exports: { import: "./index.mjs", require: "./index.cjs" } },
+    "index.mjs": 'export * from "./list/twice.mjs";',
+    "list/twice.mjs": 'console.log("import"); export const twice = (n) => n * 2;',
+    "index.cjs": 'console.log("require");',
+  };
+  const blocks = ["const all = twice(list);", "twice(2); //=> 4", "sums.gone(list);"];
+  const { steps } = await run(
+    blocks.map((code) => fence("ts", code)),
+    files,
+  );
+  expect(steps).toMatchObject([
+    { skip_reason: expect.stringContaining("uses list") },
+    { status: "passed", stdout: "import" },
+    { status: "failed" },
+  ]);
+});
+
+test("an import that TypeScript drops is done for the first block that uses it", async () => {
+  const files = { "a.mjs": 'console.log("loaded"); export const n = 1;' };
+  const blocks = ['import { n, type T } from "./a.mjs";', "0;", "console.log(n);"];
+  const { steps } = await run(
+    blocks.map((code) => fence("ts", code)),
+    files,
+  );
+  expect(steps.map(({ stdout = "" }) => stdout)).toEqual(["", "", "loaded\n1"]);
+});
+
 test("a program has the same name in each block and each run", async () => {
   const name = fence("js", 'require("path").basename(process.argv.at(-1)); //=> "program"');
   expect(statuses(await run([name, name]))).toBe("passed passed");

@@ -3,9 +3,10 @@
 import type { Obstacle } from "../../../../model/kernel/messages.js";
 import type { ScriptCode, ScriptOrder } from "../code.js";
 import { blame } from "./errors.js";
+import { exportWords } from "./modules/export-words.js";
 import { importModule } from "./modules/link.js";
 import { isOwn, own } from "./modules/own-package.js";
-import { isInstalled, loadResolver, requireModule } from "./modules/resolve.js";
+import { isInstalled, loadResolver, locate, requireModule } from "./modules/resolve.js";
 import { scope, shareValue } from "./scope.js";
 
 type Needs = NonNullable<ScriptCode["needs"]>;
@@ -25,21 +26,41 @@ export async function findLack({ code, examples }: ScriptOrder): Promise<Obstacl
   const asset = needs.modules.find((specifier) => ASSET.test(specifier));
   if (asset && examples.holdsFragments) return { kind: "asset", subject: asset };
   const imports = needs.modules.filter(isOwn);
-  await offerExports(needs, imported.size + imports.length > 0);
-  const lack = examples.holdsFragments ? await lackIn(needs, code) : undefined;
+  const isImported = imported.size + imports.length > 0;
+  const unexported = examples.holdsFragments && !isImported ? await surelyUnknown(needs) : undefined;
+  if (!unexported) await offerExports(needs, isImported);
+  const lack = examples.holdsFragments ? await lackIn(needs, code, unexported) : undefined;
   if (lack) await checkExports(needs);
   else for (const specifier of imports) imported.add(specifier);
   return lack;
 }
 
-async function lackIn({ modules, names }: Needs, code: ScriptCode): Promise<Obstacle | undefined> {
+async function lackIn({ modules, names }: Needs, code: ScriptCode, unexported?: string): Promise<Obstacle | undefined> {
   for (const specifier of modules) {
     if (isInstalled(specifier, code)) continue;
     await loadResolver();
     if (!isInstalled(specifier, code)) return { kind: "package", subject: specifier };
   }
-  const unknown = names.find(({ name, isDeferred }) => !isDeferred && !isDefined(name));
-  return unknown && { kind: "name", subject: unknown.name };
+  const unknown = unexported ?? unknownIn(names)[0];
+  return unknown === undefined ? undefined : { kind: "name", subject: unknown };
+}
+
+function unknownIn(names: Needs["names"]): string[] {
+  return names.flatMap(({ name, isDeferred }) => (isDeferred || isDefined(name) ? [] : name));
+}
+
+/** A name that the block lacks whatever the package gives. Calls on the package's name are checked, so it is loaded. */
+async function surelyUnknown({ names, members }: Needs): Promise<string | undefined> {
+  const unknown = unknownIn(names);
+  if (!own?.hasEntry || unknown.length === 0 || members.some(({ object = "" }) => isPackage(object))) return undefined;
+  await loadResolver();
+  const words = exportWords(locate(own.name, AS_JAVASCRIPT) ?? "");
+  return words && unknown.find((name) => !words.has(name) && !isPackage(name));
+}
+
+function isPackage(name: string): boolean {
+  const plain = (one: string) => one.replace(/^@.*\/|[^a-z\d]/gi, "").toLowerCase();
+  return own !== undefined && plain(name) === plain(own.name);
 }
 
 function isDefined(name: string): boolean {
@@ -49,14 +70,12 @@ function isDefined(name: string): boolean {
 /** Once a block has imported the package, only its own name is offered, and only to call something of it. */
 async function offerExports({ names, members }: Needs, isImported: boolean): Promise<void> {
   if (!own?.hasEntry) return;
-  const plain = (name: string) => name.replace(/^@.*\/|[^a-z\d]/gi, "").toLowerCase();
-  const ownName = plain(own.name);
-  const isPackage = (name: string) => plain(name) === ownName;
   const isOffered = (name: string) =>
     !isImported || (isPackage(name) && !isDefined(name) && members.some(({ object }) => object === name));
   const wanted = names.map(({ name }) => name).filter((name) => !(name in scope) && isOffered(name));
   if (!wanted.some((name) => !isDefined(name) || isPackage(name))) return;
-  const faces = await facesOf(own.name);
+  const isEnough = (namespace: Exports) => wanted.every((name) => name in namespace || isDefined(name));
+  const faces = await facesOf(own.name, isEnough);
   for (const name of wanted) {
     // A function has a `name` and `length` that are no exports.
     const value = faces.find((face) => Object.prototype.propertyIsEnumerable.call(face, name))?.[name];
@@ -66,18 +85,22 @@ async function offerExports({ names, members }: Needs, isImported: boolean): Pro
 }
 
 /** What `import * as`, `import` and `require` give of a module. A package may have one build for each. */
-async function facesOf(specifier: string): Promise<Exports[]> {
-  let required: unknown;
-  try {
-    required = requireModule(specifier, AS_JAVASCRIPT);
-  } catch {
-    // It is an ES module, or the import below says what is wrong.
-  }
+async function facesOf(specifier: string, isEnough?: (namespace: Exports) => boolean): Promise<Exports[]> {
+  const required = () => {
+    try {
+      return requireModule(specifier, AS_JAVASCRIPT);
+    } catch {
+      // It is an ES module, or the import says what is wrong.
+      return undefined;
+    }
+  };
   const namespace = await importModule(specifier, AS_JAVASCRIPT).catch((error: unknown) => {
-    if (required === undefined) throw error;
-    return { default: required };
+    const all = required();
+    if (all === undefined) throw error;
+    return { default: all };
   });
-  return [namespace, namespace.default, required].filter((face): face is Exports => Object(face) === face);
+  const faces = [namespace, namespace.default, isEnough?.(namespace) ? undefined : required()];
+  return faces.filter((face): face is Exports => Object(face) === face);
 }
 
 /** A block that is held back is still wrong if it asks the project's package for what that does not have. */

@@ -5,7 +5,7 @@ import type { Message, TransformOptions } from "esbuild";
 import { textOf, type Line } from "../../../../model/document.js";
 import { CouldNotRun, errorCode } from "../../../../model/errors.js";
 import type { BlockRequest, KernelPlace, NotCompiled } from "../../../../model/kernel/kernel.js";
-import { parseScript } from "../../syntax.js";
+import { parseScript, type ParsedScript } from "../../syntax.js";
 import { bodyOf, importsOf } from "../body.js";
 import type { Body, Import } from "../code.js";
 import { readTsconfig, transformOptions, type Tsconfig } from "./tsconfig.js";
@@ -53,9 +53,10 @@ async function compile(
   const options = (verbatimModuleSyntax: boolean): TransformOptions =>
     transformOptions(watched, { ...compilerOptions, verbatimModuleSyntax, preserveValueImports: false });
   const sourcefile = scripts.write("ts", code);
+  const written = parseScript(textOf(code), "ts");
   const [compiled, verbatim, plain] = await Promise.all([
     transform(watched, { ...options(false), sourcefile, sourcemap: "external", sourcesContent: false }),
-    watched.includes("import") ? transform(watched, options(true)).catch(() => undefined) : undefined,
+    "message" in written ? transform(watched, options(true)).catch(() => undefined) : undefined,
     // A worker may run the block's file again, and has no kernel.
     /__filename|import\.meta|cluster|argv/.test(watched) ? transform(textOf(code), options(false)) : undefined,
   ]);
@@ -69,7 +70,13 @@ async function compile(
   const shifted = Buffer.from(JSON.stringify({ ...map, mappings: `;${map.mappings}` })).toString("base64");
   body.source += `\n//# sourceMappingURL=data:application/json;base64,${shifted}`;
   const file = machine.write(parsed.isModule ? "mjs" : "cjs", `\n${(plain ?? compiled).code.replace(/^#!/, "//")}`);
-  return { file, body, placeOfRow, unusedImports: verbatim && unusedImports(verbatim.code, body) };
+  const withAllImports = verbatim ? parseScript(verbatim.code, "js") : written;
+  return {
+    file,
+    body,
+    placeOfRow,
+    unusedImports: "program" in withAllImports ? unusedImports(withAllImports, body) : [],
+  };
 }
 
 function originalRow(map: SourceMapPayload, text: string, offset: number): number {
@@ -78,10 +85,9 @@ function originalRow(map: SourceMapPayload, text: string, offset: number): numbe
   return "originalLine" in entry ? entry.originalLine : 0;
 }
 
-function unusedImports(verbatim: string, { imports }: Body): Import[] {
-  const parsed = parseScript(verbatim, "js");
+function unusedImports({ program }: ParsedScript, { imports }: Body): Import[] {
   const used = new Set(imports.flatMap(({ bindings }) => bindings.map(({ local }) => local)));
-  return ("program" in parsed ? importsOf(parsed.program, () => "") : []).map((one) => ({
+  return importsOf(program, () => "").map((one) => ({
     ...one,
     bindings: one.bindings.filter(({ local }) => !used.has(local)),
   }));
