@@ -29,11 +29,10 @@ export class Builders {
     const builder = await language.build.builder();
     const built = await builder(job, this.placeFor(name, shell, budget, mergesStreams));
     if (!Array.isArray(built)) return { ...built, stopped: budget.reason };
-    // Whatever cut the program short did so in the last block that failed.
-    const blamed = Math.max(
-      built.findLastIndex(({ status }) => status !== 0),
-      0,
-    );
+    // Whatever cut the job short did so in the last block that ran and failed, or else in the build.
+    const hasFailed = ({ status }: Execution) => status !== 0;
+    const ran = built.findLastIndex((one) => hasFailed(one) && !one.builtOnly);
+    const blamed = ran < 0 ? Math.max(built.findIndex(hasFailed), 0) : ran;
     return built.map((one, index) => ({ ...one, stopped: index === blamed ? budget.reason : undefined }));
   }
 

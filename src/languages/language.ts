@@ -12,6 +12,8 @@ interface Description {
   /** Its name in the config, in flags and in reports. It and the aliases are the labels of its fences, in lower case. */
   name: string;
   aliases: readonly string[];
+  /** In a book where it is asked for, an unmarked fence with no language is in this one, as it is to mdBook. */
+  isDefaultInBooks?: boolean;
   /** The extension of a file of its code. */
   extension: string;
   /** The paths that a block can be the text of. Any, if this is missing. */

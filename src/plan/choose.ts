@@ -1,5 +1,5 @@
 import type { Settings } from "../config/settings.js";
-import { canonicalLanguage, languageOf } from "../languages/table.js";
+import { canonicalLanguage, languageOf, LANGUAGES } from "../languages/table.js";
 import { hasRunbookName, type Block, type Document, type Placement } from "../model/document.js";
 import { isData, isOtherTranscriptLanguage, isPlainText, isShell, isTranscriptLanguage } from "../model/languages.js";
 import type { PlanContext, Rule } from "./context.js";
@@ -47,6 +47,15 @@ export function chooseRule(
   return blocks.some(({ commaTags, keys, placement }) => !placement && (commaTags || keys.own.includes("validator")))
     ? "marked"
     : "all";
+}
+
+export function applyBookLanguage({ blocks }: Document, { isChapter, settings }: PlanContext): void {
+  const language = isChapter && LANGUAGES.find((one) => one.isDefaultInBooks && isListed(one.name, settings));
+  if (!language) return;
+  for (const block of blocks) {
+    const isPlainCode = block.language === "" && block.fence.marker !== "" && !block.transcript && !block.session;
+    if (isPlainCode && !block.isOutput && !isMarked(block) && !asksToRun(block)) block.language = language.name;
+  }
 }
 
 export function isMarked({ keys, markers, hiddenLines, placement, language }: Block): boolean {

@@ -7,7 +7,7 @@ import { actionsOf } from "./actions/actions.js";
 import { applyPreambles } from "./actions/preamble.js";
 import { applyScrutDefaults } from "./actions/scrut.js";
 import { decideBlocks } from "./blocks.js";
-import { chooseRule, isMarked } from "./choose.js";
+import { applyBookLanguage, chooseRule, isMarked } from "./choose.js";
 import { assembleCode } from "./code.js";
 import type { PlanContext, Rule } from "./context.js";
 import { isStep, type Decision } from "./decision.js";
@@ -23,6 +23,7 @@ export function planDocument(document: Document, given: PlanContext): Plan {
   const context = { ...given, settings: { ...given.settings, blocks: rule } };
   const sections = sectionsOf(document, rule);
   applyScrutDefaults(document);
+  applyBookLanguage(document, context);
   applyPreambles(document.blocks, context.settings);
   const { decisions, heldBack } = decideBlocks(document, rule, sections, context);
   const errors = [...document.errors, ...(sections?.flatMap(({ problems }) => problems) ?? document.looseProblems)];

@@ -140,3 +140,14 @@ test("a builder gets a cache only in a folder that is this user's alone", async 
   fs.chmodSync(cache, 0o777);
   expect((await stepsOf(fence("sums", "1")))[0].stdout).toBe("undefined");
 });
+
+test("in a book, a fence with no language is in the default one, where that is asked for", async () => {
+  withRow({ isDefaultInBooks: true });
+  const chapter = fence("", "say tea") + fence("", "$ ls") + fence("bash exec", "true");
+  const { folder } = project({ "book.toml": "", "src/SUMMARY.md": "- [A](a.md)\n", "src/a.md": chapter });
+  const languagesWith = async (languages) => {
+    const { documents } = await run({ paths: [folder], config: { languages, strict: false } });
+    return documents[0].steps.map(({ step }) => step.lang);
+  };
+  expect([await languagesWith(["sums"]), await languagesWith([])]).toEqual([["sums", "bash"], ["bash"]]);
+});
