@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { project, ROOT } from "../../support/project.js";
+import { IS_CONFINED, project, ROOT } from "../../support/project.js";
 import { lacks } from "../../support/tools.js";
 import { block, expectToPass, stepsOf, terminalContract } from "./contract.js";
 
@@ -29,7 +29,7 @@ describe("real programs", () => {
     );
   });
 
-  test.skipIf(lacks("git", "ssh-keygen", "npm"))("questions", async () => {
+  test.skipIf(IS_CONFINED || lacks("git", "ssh-keygen", "npm"))("questions", async () => {
     const git = "git init -q; echo a >f; git add f; echo b >f";
     const npm = ["package name: ([..]) kettle", "version: (1.0.0)", "description: Boils", "entry point: (index.js)"];
     const more = [

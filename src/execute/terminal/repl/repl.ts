@@ -1,6 +1,6 @@
 // One program at its prompt, on a terminal of its own.
 
-import type { Line } from "../../../model/document.js";
+import type { Line, ReplProgram } from "../../../model/document.js";
 import { shellQuote } from "../../../model/text.js";
 import type { Budget } from "../../budget.js";
 import type { Execution } from "../../execution.js";
@@ -13,11 +13,6 @@ import { environmentScripts, terminalEnvironment } from "../environment.js";
 import { isReplPrompt, type Sight } from "../patience.js";
 import { Terminal } from "../terminal.js";
 import { WatchedOrder } from "../watch.js";
-
-export interface ReplProgram {
-  command: string;
-  prompts: string;
-}
 
 /** What a block brings to each of its inputs. */
 type Visit = Pick<Script, "tty" | "block"> & { budget: Budget };

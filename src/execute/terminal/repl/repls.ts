@@ -1,11 +1,12 @@
 // Types the inputs of a session into the program that the key `sessions` names.
 
+import type { ReplProgram } from "../../../model/document.js";
 import type { Action, Turn } from "../../../model/plan.js";
 import type { Budget } from "../../budget.js";
 import type { Execution } from "../../execution.js";
 import type { Session } from "../../session.js";
 import type { Shell } from "../../shell/shell.js";
-import { Repl, type ReplProgram } from "./repl.js";
+import { Repl } from "./repl.js";
 
 /** One live instance for each command and scope. After one has ended, the next input starts another. */
 export class Repls {

@@ -19,13 +19,26 @@ const PROGRAMS: [prompt: RegExp, program: string][] = [
 export function undeclaredSession(block: Block): Decision | undefined {
   const { code, language, session, transcript } = block;
   if (session || transcript?.length || isMarked(block) || isScript(block)) return undefined;
-  const [, prompt] = PROMPT.exec(firstStatement(code)?.text.slice(0, 200) ?? "") ?? [];
+  const prompt = promptOf(block);
   if (prompt === undefined) return undefined;
-  const [, program] = PROGRAMS.find(([pattern]) => pattern.test(prompt)) ?? [];
+  const program = programAt(prompt);
   // To a shell, `date> now.txt` is a command.
   if (isShell(language) && !program) return undefined;
   const sessions = { [prompt]: program ?? "PROGRAM" };
   const remedy = `"sessions": ${JSON.stringify(sessions).replace('":"', '": "')}`;
   const inputs = readDeclaredSession(code, sessions)?.session.commands;
   return { ...left(`it is a session at the prompt ${prompt}`, remedy), inputs };
+}
+
+/** Such a block is no output of the one before. */
+export function hasKnownPrompt(block: Block): boolean {
+  return programAt(promptOf(block) ?? "") !== undefined;
+}
+
+function promptOf({ code }: Block): string | undefined {
+  return PROMPT.exec(firstStatement(code)?.text.slice(0, 200) ?? "")?.[1];
+}
+
+function programAt(prompt: string): string | undefined {
+  return PROGRAMS.find(([pattern]) => pattern.test(prompt))?.[1];
 }
