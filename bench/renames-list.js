@@ -24,7 +24,7 @@ export const PACKAGES = {
   winston: "3.19.0",
 };
 
-export const TOOLS = { typescript: "6.0.3", "@types/node": "20.19.43" };
+export const TOOLS = { typescript: "7.1.2", "@types/node": "20.19.43" };
 
 /** Findings, by their line, where the README is wrong. Model-labelled; any other finding counts as false. */
 export const REAL_FAULTS = {

@@ -32,11 +32,12 @@ export function codeFilesOf(folder) {
 /** By kind, in the order of the README. A name counts where the code uses it in the way that a declaration has it. */
 export function usedNames(readme, files) {
   const plain = (text) => text.replace(COMMENT_OR_STRING, '""');
-  const code = [...readme.matchAll(FENCE)].map(([, text]) => plain(text)).join("\n");
+  const code = [...readme.replaceAll("\r", "").matchAll(FENCE)].map(([, text]) => plain(text)).join("\n");
   const declarations = files.filter((path) => /\.d\.[cm]?ts$/.test(path));
   const declared = declarations.map((path) => plain(fs.readFileSync(path, "utf8"))).join("\n");
   const all = (text, pattern) => [...text.matchAll(pattern)].flatMap(([, names]) => names.match(/[\w$]+/g) ?? []);
-  const taken = new Set();
+  // What a README calls a default export is its own choice, which no rename breaks.
+  const taken = new Set(all(code, /(?:import|const|var|let) ([\w$]+)(?:, \{[^}]*\})? (?:from|= require\(""\);?$)/gm));
   const both = (used, known) =>
     used.filter((name) => {
       const counts = known.includes(name) && !taken.has(name) && !LANGUAGE.has(name) && !KEYWORDS.test(name);
@@ -53,7 +54,10 @@ export function usedNames(readme, files) {
         ...all(declared, /export \{([^}]*)\}/g),
       ],
     ),
-    method: both(all(code, /\.([\w$]+)\(/g), all(declared, /^\s+(?:static |readonly )*([\w$]+)(?:: )?[(<]/gm)),
+    method: both(
+      all(code, /\.([\w$]+)\(/g),
+      all(declared, /^(?:\s+|export declare function )(?:static |readonly )*([\w$]+)(?:: )?[(<]/gm),
+    ),
     option: both(all(code, /[{,](?:\s|"")*([\w$]+):/g), all(declared, /^\s+(?:readonly )?([\w$]+)\?:/gm)),
   };
 }

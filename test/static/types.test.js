@@ -36,6 +36,8 @@ const DOCUMENTS = {
   "an attribute in JSX": fence("jsx", 'import { Lamp } from "porch";', `<Lamp hue="red" />;${FOUND}`),
   "TSX under another label": js(IMPORT, `const a: unknown = <p>{open("a").shut()}</p>;${FOUND}`),
   "an earlier block's name": ts(IMPORT, 'const door = open("a");') + js(`door.shut(yours);${FOUND}`),
+  "a variable that is only assigned to":
+    js(IMPORT, 'door = open("a");', `door.shut();${FOUND}`) + js(`door.lock();${FOUND}`),
   "an export that is not imported": js(`open("a").shut();${FOUND}`, "new Mat().wipe();"),
   "a block that is not to be run": fence("js no_run", IMPORT, `open("a").shut();${FOUND}`),
   "a session": js('> const { open } = require("porch")', `> open("a").shut()${FOUND}`, "undefined"),
@@ -77,7 +79,7 @@ const NAMES = {
   "an export that is not imported": [js('open("a"); shut();'), { "export open": true, "export shut": false }],
   "a member beside an index signature": [
     js('import { shelf } from "porch";', "shelf.count(); shelf.other();"),
-    { "member count": true, "member other": false },
+    { "member count": true, "member other": false, "name other": false },
   ],
   "an option of a generic function": [
     js('import { paint } from "porch";', "paint({ tries: 1, other: 2 });"),
@@ -90,6 +92,19 @@ const NAMES = {
   "a block that does not parse": [
     js('import { open } from "porch";', 'open("a").close(...);'),
     { "export open": true, "member close": true },
+  ],
+  "a method or a key with no type to go by": [
+    js("yours.wipe({ tries: 1 }); yours.scrub(); yours.map(String);") + js("light: {", "  color: 1,", "  hue: 2,", "}"),
+    {
+      "export yours": false,
+      "export hue": false,
+      "name wipe": true,
+      "name tries": true,
+      "name scrub": false,
+      "name light": true,
+      "name color": true,
+      "name hue": false,
+    },
   ],
   "nothing that the compiler guards": [js(IMPORT, 'open("a", { tries: 1 }).close();'), {}],
 };
@@ -163,7 +178,9 @@ describe.each(COMPILERS)("TypeScript %s", (_, folder) => {
   test.each(Object.entries(STRICT))("asked for: %s", (_, text) => expectFindings(text, true, "red"));
 
   test.each(Object.entries(NAMES))("a baseline gets the name of %s", (_, [text, expected]) => {
-    const named = checks.get(`undefined ${text}`).filter(({ subject }) => /^(export|member|option) \w+$/.test(subject));
+    const named = checks
+      .get(`undefined ${text}`)
+      .filter(({ subject }) => /^(export|member|option|name) \w+$/.test(subject));
     expect(Object.fromEntries(named.map(({ subject, holds }) => [subject, holds]))).toEqual(expected);
   });
 

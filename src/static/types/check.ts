@@ -50,7 +50,7 @@ function compileFiles(
 /** A block that does not parse under its label gets a second try as TSX, as labels are often loose. */
 function readDrafts(requests: Request[], compile: (files: [string, string][]) => Program) {
   const blocks = requests.map(({ path, blocks }) =>
-    blocks.map((block, index) => ({ block, path: `${path}-${index}.${block.extension}` })),
+    blocks.map((block, index) => ({ block, path: `${path}.mdrun-${index}.${block.extension}` })),
   );
   const probeOf = ({ own }: Request) => own && join(own.folder, "mdrun-exports.ts");
   const first = compile([

@@ -65,6 +65,7 @@ function nameChecks(blocks: (TypedBlock & BlockTypes)[], own = "the package"): S
     export: `${own} has no export named`,
     member: "this value's type has no member named",
     option: "this call has no option named",
+    name: `the types of ${own} have no member named`,
   };
   const checks = new Map<string, StaticCheck>();
   for (const typed of blocks)

@@ -41,7 +41,7 @@ export interface Finding {
 /** A name of a package's, in a place where the compiler would not complain if it were gone. */
 export interface UsedName {
   row: number;
-  kind: "export" | "member" | "option";
+  kind: "export" | "member" | "option" | "name";
   name: string;
   exists: boolean;
 }

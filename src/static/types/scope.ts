@@ -52,7 +52,13 @@ export function unitsOf(syntax: Syntax, drafts: Draft[], { own }: Request, expor
     const unit: Unit = { path, text: "", start: 0, end: 0, parses, implied: new Set(), borrowed: new Map(), ambiguous };
     isImported ||= own !== undefined && [`"`, `'`].some((quote) => block.text.includes(quote + own.name + quote));
 
-    const additions = [`export { ${[...names].map((name) => `${name} as ${SHARED}${name}`).join(", ")} };`];
+    // A variable that is only assigned to has, for later blocks, the type that it has at the end of this one.
+    const assigned = path.endsWith(".jsx") ? assignedIn(syntax, file).filter((name) => !names.has(name)) : [];
+    const additions = [
+      `export { ${[...names].map((name) => `${name} as ${SHARED}${name}`).join(", ")} };`,
+      ...assigned.map((name) => `var ${name};export const ${SHARED}${name} = ${name};`),
+    ];
+    for (const name of assigned) names.add(name);
     for (const name of [...referencesIn(syntax, file)].filter((one) => !names.has(one))) {
       const provider = providers.get(name);
       const offer = provider || !own || !exports ? undefined : importOf(name, own.name, exports, isImported);
@@ -126,6 +132,19 @@ function declaredBy(syntax: Syntax, statement: TS.Statement): { name: string; va
   const { name } = statement as TS.Statement & { name?: TS.Node };
   const isAugmentation = statement.kind === SyntaxKind.ModuleDeclaration && name?.getText() === "global";
   return isAugmentation ? [] : named(name);
+}
+
+/** The names that statements such as `a = make()` give a value which does not come from their old one. */
+function assignedIn(syntax: Syntax, file: TS.SourceFile): string[] {
+  const all = nodesIn(file).filter((node) => isReference(syntax, node));
+  const names = file.statements.flatMap((statement) => {
+    const { left, operatorToken } = ((syntax.isExpressionStatement(statement) && statement.expression) ||
+      {}) as Partial<TS.BinaryExpression>;
+    if (operatorToken?.kind !== syntax.SyntaxKind.EqualsToken || !left || !syntax.isIdentifier(left)) return [];
+    const uses = all.filter(({ text, end }) => text === left.text && end <= statement.end);
+    return uses.length === 1 ? left.text : [];
+  });
+  return [...new Set(names)];
 }
 
 function referencesIn(syntax: Syntax, file: TS.SourceFile): Set<string> {

@@ -13,6 +13,7 @@ export interface Compiler {
 
 export interface Program {
   checker: Checker;
+  paths(): readonly string[];
   file(path: string): TS.SourceFile;
   parses(path: string): boolean;
   errors(path: string): TypeFault[];

@@ -32,7 +32,8 @@ export function configFor(compiler: Compiler, requests: Request[]): Config {
   );
   const inherits = isStrict && tsconfig !== undefined;
   const compilerOptions = {
-    ...(!isStrict && { strict: false }),
+    // Only with noImplicitAny does a variable take the type of what is assigned to it.
+    ...(!isStrict && { strict: false, noImplicitAny: true }),
     ...(!(inherits && options.target) && { target: "esnext" }),
     ...(!(inherits && (options.types || major < 6)) && { types: ["node"] }),
     ...ALWAYS,

@@ -35,6 +35,7 @@ export function libraryCompiler(ts: typeof TS, version: Compiler["version"]): Co
       get checker() {
         return program.getTypeChecker();
       },
+      paths: () => program.getSourceFiles().map(({ fileName }) => fileName),
       file,
       parses: (path) => program.getSyntacticDiagnostics(file(path)).length === 0,
       errors: (path) => program.getSemanticDiagnostics(file(path)).map(faultOf),

@@ -22,6 +22,7 @@ interface Snapshot {
 }
 
 interface RemoteProgram {
+  getSourceFileNames(): string[];
   getSourceFile(path: string): TS.SourceFile;
   getSyntacticDiagnostics(path: string): Diagnostic[];
   getSemanticDiagnostics(path: string): Diagnostic[];
@@ -86,6 +87,7 @@ export async function serverCompiler(
     const remote = (type: TS.Type) => type as unknown as RemoteType;
     return {
       checker,
+      paths: () => program.getSourceFileNames(),
       file: (path) => program.getSourceFile(path),
       parses: (path) => program.getSyntacticDiagnostics(path).length === 0,
       errors: (path) => program.getSemanticDiagnostics(path).map(faultOf),

@@ -60,10 +60,12 @@ function missingExport(node: TS.Node, { syntax, program, origins }: BlockContext
   );
   const module = specifier && program.checker.getSymbolAtLocation(specifier);
   const origin = origins.ofSymbol(module, true);
+  const [declaration] = module?.declarations ?? [];
+  const text = (declaration && program.nodeOf(declaration)?.getSourceFile().text) ?? "";
   // An ES module lists its exports, with or without types.
-  const [declaration] = origin === "untyped" ? (module?.declarations ?? []) : [];
-  const text = declaration && program.nodeOf(declaration)?.getSourceFile().text;
-  return text && /^export\b/m.test(text) && !/\bexport\s*\*/.test(text) ? "finding" : weightOf(origin);
+  if (origin === "untyped") return /^export\b/m.test(text) && !/\bexport\s*\*/.test(text) ? "finding" : "doubt";
+  // Compilers differ on a file that has both kinds of export.
+  return weightOf(origin, !(/^export = /m.test(text) && /^export \{ *\w/m.test(text)));
 }
 
 function missingMember(node: TS.Node, context: BlockContext): Weight {

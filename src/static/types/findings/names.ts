@@ -6,6 +6,7 @@ import type { TypeFault } from "../compiler/compiler.js";
 import type { UsedName } from "../messages.js";
 import { isReference } from "../scope.js";
 import { calleeOf, rowAt, type BlockContext } from "./context.js";
+import { mentionedNames } from "./mentions.js";
 
 export const UNKNOWN_NAME = [2304, 2503, 2552, 2582, 2593, 18004];
 
@@ -33,6 +34,7 @@ export function usedNames(context: BlockContext, faults: TypeFault[], isClean: b
     ...uses
       .filter(({ exists, isGuarded }) => !(exists && isGuarded && isClean))
       .map(({ node, kind, exists }) => ({ row: rowAt(unit, node.getStart()), kind, name: nameOf(node), exists })),
+    ...mentionedNames(context),
   ];
 }
 

@@ -9,8 +9,12 @@ export type Origin = "typed" | "untyped" | undefined;
 const STANDARD = /\/lib(?:\.[\w.]+)?\.d\.ts$/;
 const COMPILERS = /\/(?:@typescript\/[^/]+|typescript[^/]*)\/lib\/[^/]+$|^bundled:/;
 const NODE = /\/@types\/node\/|\/undici-types\//;
-const BLOCK = /\.\w+-\d+(?:-again)?\.[jt]sx?$/;
 const DEEPEST = 20;
+
+/** A block's file is named after its document, with a mark that no file of a project has. */
+export function isBlockPath(path: string): boolean {
+  return /\.mdrun-\d+(?:-again)?\.[jt]sx?$/.test(path);
+}
 
 export class Origins {
   private readonly checker: Program["checker"];
@@ -39,7 +43,7 @@ export class Origins {
     const paths = this.pathsOf(symbol);
     // A package may add to a global of the language, which does not make that the package's.
     if (paths.some((path) => STANDARD.test(path) && COMPILERS.test(path))) return undefined;
-    const outside = paths.filter((path) => !BLOCK.test(path) && (countsNode || !NODE.test(path)));
+    const outside = paths.filter((path) => !isBlockPath(path) && (countsNode || !NODE.test(path)));
     if (outside.length === 0) return undefined;
     return outside.some((path) => /\.[cm]?tsx?$/.test(path)) ? "typed" : "untyped";
   }
@@ -65,12 +69,12 @@ export class Origins {
   /** The value that a block gave a variable. */
   initializerOf(node: TS.Node): TS.Expression | undefined {
     const [declaration] = this.symbolAt(node)?.declarations ?? [];
-    const own = declaration && BLOCK.test(this.program.pathOf(declaration)) && this.program.nodeOf(declaration);
+    const own = declaration && isBlockPath(this.program.pathOf(declaration)) && this.program.nodeOf(declaration);
     return own && this.syntax.isVariableDeclaration(own) ? own.initializer : undefined;
   }
 
   isDeclaredInBlock(symbol: TS.Symbol | undefined): boolean {
-    return this.pathsOf(symbol).some((path) => BLOCK.test(path));
+    return this.pathsOf(symbol).some((path) => isBlockPath(path));
   }
 
   private pathsOf(symbol: TS.Symbol | undefined): string[] {
