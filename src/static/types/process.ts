@@ -52,7 +52,11 @@ export class CompilerProcess {
   end(reason: string): Promise<void> {
     this.reason ??= reason;
     const { pid, exitCode, signalCode } = this.child;
-    if (pid !== undefined && exitCode === null && signalCode === null) process.kill(-pid, "SIGKILL");
+    try {
+      if (pid !== undefined && exitCode === null && signalCode === null) process.kill(-pid, "SIGKILL");
+    } catch {
+      // It has just ended by itself.
+    }
     return this.closed;
   }
 }

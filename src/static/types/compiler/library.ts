@@ -7,7 +7,8 @@ import type { Compiler, Reason, TypeFault } from "./compiler.js";
 export function libraryCompiler(ts: typeof TS, version: Compiler["version"]): Compiler {
   const parsed = new Map<string, TS.SourceFile | undefined>();
   const readConfig = (path: string, files?: Map<string, string>) => {
-    const { config, error } = ts.readConfigFile(path, (one) => files?.get(one) ?? ts.sys.readFile(one));
+    const readFile = (one: string) => files?.get(one) ?? ts.sys.readFile(one);
+    const { config, error }: { config?: unknown; error?: TS.Diagnostic } = ts.readConfigFile(path, readFile);
     const read = ts.parseJsonConfigFileContent(config ?? {}, ts.sys, dirname(path), undefined, path);
     return { ...read, errors: error ? [error] : read.errors };
   };
