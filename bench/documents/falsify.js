@@ -34,6 +34,21 @@ export function falsify(text, results) {
   return lines.join("\n");
 }
 
+/** Falsifies what a report's checks compared: a literal result, or else the last letter of a line of shown output. */
+export function falsifyChecks(text, checks) {
+  const literals = shownResults(text).filter(({ line }) => checks.some((one) => one.line === line));
+  const lines = falsify(text, literals).split("\n");
+  const falsified = checks.filter(({ type, line }) => {
+    if (literals.some((one) => one.line === line)) return true;
+    // A transcript's check stands at its command.
+    const row = type === "transcript" ? line : line - 1;
+    const isOutput = /\w/.test(lines[row]) && !/\/\/|\/\*|#|^\s*([$>]|```|\.\.\.)|\\$/.test(lines[row]);
+    if (isOutput) lines[row] = lines[row].replace(/\w(?=\W*$)/, (last) => (last === "7" ? "8" : "7"));
+    return isOutput;
+  });
+  return { text: lines.join("\n"), checks: falsified };
+}
+
 function isLiteral(text) {
   if (!/^[\s0,[\]{}-]+;?$/.test(text.replace(TOKENS, "0"))) return false;
   try {
