@@ -4,13 +4,18 @@
 import { isBuiltin } from "node:module";
 import type { AnyNode, Identifier, Literal, Program } from "acorn";
 import type { Range } from "../../../model/results.js";
-import { boundBy, walk, type ParsedScript } from "../syntax.js";
+import { boundBy, walk, type ParsedScript, type ScriptError } from "../syntax.js";
 import { BRIDGE, type Binding, type Body, type Import } from "./code.js";
 import { apply, insert, replace, type Wrap } from "./edits.js";
 
 type TopLevel = Program["body"][number];
 /** Gives the `file:line` of an offset. */
 type PlaceOf = (offset: number) => string;
+
+/** Keeps a module one, whatever was done to it. `await (0, f)()` alone would be a script's call of `await`. */
+export function keepingKind(text: string, original: ParsedScript | ScriptError): string {
+  return "isModule" in original && original.isModule ? `${text}\nexport {};` : text;
+}
 
 export function bodyOf(text: string, { program, isModule }: ParsedScript, placeOf: PlaceOf): Body {
   const edits = program.body.flatMap((statement) => withoutModuleSyntax(statement, text));

@@ -6,7 +6,7 @@ import type { BlockRequest, Kernel, KernelPlace, NotCompiled, Prepared } from ".
 import type { ShownResult } from "../../../model/results.js";
 import { followsResult, needsOf } from "../needs.js";
 import { parseScript, type ParsedScript } from "../syntax.js";
-import { bodyOf } from "./body.js";
+import { bodyOf, keepingKind } from "./body.js";
 import type { ScriptCode } from "./code.js";
 import { instrument } from "./instrument.js";
 import program from "./program/main.ts?program";
@@ -72,7 +72,9 @@ function asItIs(
   { scripts }: KernelPlace,
   original: ReturnType<typeof parseScript>,
 ): Compiled | NotCompiled {
-  const parsed = watched === textOf(code) ? original : parseScript(watched, "js");
+  const isChanged = watched !== textOf(code);
+  const text = isChanged ? keepingKind(watched, original) : watched;
+  const parsed = isChanged ? parseScript(text, "js") : original;
   if ("message" in parsed) return { message: `SyntaxError: ${parsed.message}`, line: code[parsed.row - 1] };
   const lines = code.map((line, row) => (row === 0 ? { ...line, text: line.text.replace(/^#!/, "//") } : line));
   const file = scripts.write(
@@ -81,7 +83,7 @@ function asItIs(
     [{ text: "", line: 0 }, ...code],
   );
   const placeOfRow = (row: number) => `${file}:${row + 2}`;
-  return { file, placeOfRow, body: bodyOf(watched, parsed, (offset) => placeOfRow(rowOf(watched, offset))) };
+  return { file, placeOfRow, body: bodyOf(text, parsed, (offset) => placeOfRow(rowOf(text, offset))) };
 }
 
 function rowOf(text: string, offset: number): number {

@@ -223,6 +223,11 @@ test("an import that TypeScript drops is done for the first block that uses it",
   expect(steps.map(({ stdout = "" }) => stdout)).toEqual(["", "", "loaded\n1"]);
 });
 
+test.each(["js", "ts"])("%s: a block may await a function of an earlier one", async (language) => {
+  const blocks = ["const brew = async () => 1;", "const tea = await brew()\nbrew()", "tea; //=> 1"];
+  expect(statuses(await run(blocks.map((code) => fence(language, code))))).toBe("passed passed passed");
+});
+
 test("a program has the same name in each block and each run", async () => {
   const name = fence("js", 'require("path").basename(process.argv.at(-1)); //=> "program"');
   expect(statuses(await run([name, name]))).toBe("passed passed");

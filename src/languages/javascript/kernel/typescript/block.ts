@@ -6,7 +6,7 @@ import { textOf, type Line } from "../../../../model/document.js";
 import { CouldNotRun, errorCode } from "../../../../model/errors.js";
 import type { BlockRequest, KernelPlace, NotCompiled } from "../../../../model/kernel/kernel.js";
 import { parseScript, type ParsedScript } from "../../syntax.js";
-import { bodyOf, importsOf } from "../body.js";
+import { bodyOf, importsOf, keepingKind } from "../body.js";
 import type { Body, Import } from "../code.js";
 import { readTsconfig, transformOptions, type Tsconfig } from "./tsconfig.js";
 
@@ -60,12 +60,13 @@ async function compile(
     // A worker may run the block's file again, and has no kernel.
     /__filename|import\.meta|cluster|argv/.test(watched) ? transform(textOf(code), options(false)) : undefined,
   ]);
-  const parsed = parseScript(compiled.code, "js");
+  const text = keepingKind(compiled.code, written);
+  const parsed = parseScript(text, "js");
   if ("message" in parsed) return { message: `SyntaxError: ${parsed.message}` };
 
   const map = JSON.parse(compiled.map) as SourceMapPayload;
   const placeOfRow = (row: number) => `${sourcefile}:${row + 1}`;
-  const body = bodyOf(compiled.code, parsed, (offset) => placeOfRow(originalRow(map, compiled.code, offset)));
+  const body = bodyOf(text, parsed, (offset) => placeOfRow(originalRow(map, text, offset)));
   // The kernel puts a line of its own before the body.
   const shifted = Buffer.from(JSON.stringify({ ...map, mappings: `;${map.mappings}` })).toString("base64");
   body.source += `\n//# sourceMappingURL=data:application/json;base64,${shifted}`;
