@@ -9,10 +9,11 @@ import { go } from "./go/go.js";
 import { javascript, typescript } from "./javascript/javascript.js";
 import type { Language } from "./language.js";
 import { python } from "./python/python.js";
+import { ruby } from "./ruby/ruby.js";
 import { rust } from "./rust/rust.js";
 
 /** The first that takes a block for its session has it. */
-export const LANGUAGES: readonly Language[] = [python, javascript, typescript, d, rust, go];
+export const LANGUAGES: readonly Language[] = [python, javascript, typescript, d, rust, go, ruby];
 
 export function languageNamed(label: string): Language | undefined {
   const lower = label.toLowerCase();

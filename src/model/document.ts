@@ -121,6 +121,8 @@ export interface Conventions {
   attributes?: Record<string, string>;
   /** Further shell prompts. */
   prompts?: readonly string[];
+  /** The languages that it runs in a way of its own. */
+  runners?: Record<string, unknown>;
   /** The command of each prompt that is a program's. */
   sessions?: Record<string, string>;
 }
@@ -198,6 +200,8 @@ export interface Block {
   code: Line[];
   /** The lines that start with `@@`. */
   hiddenLines: number[];
+  /** Its language runs unasked, in documents that know nothing of mdrun, so `@@` is code unless the block is marked. */
+  keepsDoubleAt?: boolean;
   /** The `---` lines outside quotes and heredocs, which part a numbered step into sub-commands. */
   separators: number[];
   markers: Marker[];

@@ -8,7 +8,6 @@ const ALIASES = new Map([
   ["plaintext", "text"],
   ["plain", "text"],
   ["md", "markdown"],
-  ["rb", "ruby"],
 ]);
 
 /** Spellings that the released rules do not run unless they are marked. */

@@ -1,3 +1,4 @@
+import { canonicalLanguage, languageNamed } from "../languages/table.js";
 import type { Block, Conventions, Span } from "../model/document.js";
 import { readInfo } from "./attributes/attributes.js";
 import { applyDefaults } from "./attributes/defaults.js";
@@ -33,6 +34,7 @@ export function readBlock(
     ...read,
     body,
     prompts: conventions.prompts,
+    keepsDoubleAt: keepsDoubleAt(read.language, conventions),
     isOutput: read.language === "output" || read.attributes.isExecutionOutput === true,
   };
   return {
@@ -48,4 +50,11 @@ export function readBlock(
     bullets: [],
     timing: {},
   };
+}
+
+function keepsDoubleAt(label: string, { runners = {} }: Conventions): boolean {
+  const language = languageNamed(label);
+  return (
+    !!language?.examples?.onlyWarns && !Object.keys(runners).some((key) => canonicalLanguage(key) === language.name)
+  );
 }

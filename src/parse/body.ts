@@ -16,7 +16,7 @@ export interface BodyOptions extends Partial<TranscriptOptions>, Pick<Convention
   prompt?: Prompt;
 }
 
-type Head = Pick<Block, "language" | "attributes" | "keys" | "body" | "isOutput" | "prompts">;
+type Head = Pick<Block, "language" | "attributes" | "keys" | "body" | "isOutput" | "prompts" | "keepsDoubleAt">;
 export type Body = Pick<
   Block,
   "code" | "hiddenLines" | "separators" | "markers" | "transcript" | "prompt" | "session" | "inBody"
@@ -90,10 +90,14 @@ function isForAnother({ attributes }: Head): boolean {
   return !!(attributes.validator ?? attributes.cmd ?? attributes.file ?? attributes.write);
 }
 
-function isVerbatim({ language, keys, body, isOutput, attributes }: Head, prompt: Prompt | undefined): boolean {
+function isVerbatim(
+  { language, keys, body, isOutput, attributes, keepsDoubleAt }: Head,
+  prompt: Prompt | undefined,
+): boolean {
   if (isOutput || language === "admonish" || attributes.write) return true;
   if (keys.own.length > 0) return false;
   if (attributes.sameAs !== undefined) return true;
+  if (keepsDoubleAt && !body.some(({ text }) => /^\s*<!--\s*(?:SETUP|ASSERT|EXPECT)\b/.test(text))) return true;
   const isShellText = isShell(language) || isTranscriptLanguage(language) || prompt !== undefined;
   return QUOTING_LANGUAGES.has(language) || (!isShellText && body.some(({ text }) => FENCE_LINE.test(text)));
 }

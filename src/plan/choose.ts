@@ -8,21 +8,7 @@ import { runnerFor } from "./runners.js";
 
 const EXEC = "the exec attribute";
 /** Languages whose name is a program that takes code on stdin, as `exec` gives it. */
-const PROGRAMS = new Set([
-  "ruby",
-  "perl",
-  "php",
-  "lua",
-  "node",
-  "zsh",
-  "fish",
-  "ksh",
-  "dash",
-  "tclsh",
-  "julia",
-  "pwsh",
-  "bc",
-]);
+const PROGRAMS = new Set(["perl", "php", "lua", "node", "zsh", "fish", "ksh", "dash", "tclsh", "julia", "pwsh", "bc"]);
 const PLACES: Record<Placement, string> = {
   admonition: "in an admonition",
   tab: "in a tab",

@@ -10,7 +10,7 @@ const ONLY_WORDS = /^(?:[\p{L}'’,.!?()-]+ )+[\p{L}'’,.!?()-]+$|^<[\w -]+>$/u
 /** For a result that does not fit what its code gave. */
 export function isDescription(result: ShownResult, visits: ObservedResult[]): boolean {
   const hasRemark = !isSetOff(result.remark ?? "");
-  if ((isLiteral(result.text) && !hasRemark) || shownError(result.text)) return false;
+  if (((isLiteral(result.text) || isNoValue(result.text)) && !hasRemark) || shownError(result.text)) return false;
   const text = hasRemark ? result.text + result.remark : result.text;
   // Where code gives text, any words may be that text as it once was.
   if (visits.some(({ isText, printed, isLogged }) => isText || (printed && !isLogged))) return false;

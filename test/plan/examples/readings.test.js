@@ -160,7 +160,7 @@ test("the HTML report says what became of each block", async () => {
     fence("", "a") +
     fence("sh", "sudo ls") +
     fence("yaml", "a: 1") +
-    "!!! note\n\n    ```ruby\n    1\n    ```\n";
+    "!!! note\n\n    ```perl\n    1\n    ```\n";
   const { stdout } = await project({ "doc.md": text }).expect(0, "--blocks examples --report html doc.md");
   for (const state of [
     "✓ passed",

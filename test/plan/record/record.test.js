@@ -174,10 +174,10 @@ test.each(["título: Té", '"a: b": 1', "? key\n: value", "text: |\n  ```\n  a\n
 
 test("a dry run lists each command and all that is left, and data has no remedy", async () => {
   const text =
-    fence("console", "$ echo one", "shown") + fence("yml", "a: 1") + fence("yaml", "b: 1") + fence("ruby", "1");
+    fence("console", "$ echo one", "shown") + fence("yml", "a: 1") + fence("yaml", "b: 1") + fence("perl", "1");
   const { stdout } = await project({ "doc.md": text }).expect(0, "--dry-run doc.md");
   expect(stdout).toContain("doc.md:1 console\n     │ echo one\n - doc.md:6 yml block does not run: it is data\n");
-  expect(stdout).toContain("Not run: 2 yaml, 1 ruby, from doc.md:6. Turn on with the exec attribute.\n");
+  expect(stdout).toContain("Not run: 2 yaml, 1 perl, from doc.md:6. Turn on with the exec attribute.\n");
 });
 
 test("falsifying any shown output makes the run red there, or a warning names it", async () => {

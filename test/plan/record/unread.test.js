@@ -92,3 +92,10 @@ describe("a last fence that is left open", () => {
     expect(statesOf(`${FIRST}\`\`\`bash\nls\n\nThat is all.\n`, EXAMPLES)).toEqual(["1 run", "5 left"]);
   });
 });
+
+test("a class variable of Ruby marks no block and stays code, unless the block or a runner speaks to mdrun", () => {
+  const [plain, marked] = ["ruby", "ruby name=a"].map((info) => fence(info, "@@cups = 0"));
+  expect(statesOf(plain)).toEqual(["1 left"]);
+  expect(commandsOf(plain, EXAMPLES)).toEqual(["@@cups = 0"]);
+  expect([...commandsOf(marked), ...commandsOf(plain, { runners: { rb: "ruby" } })]).toEqual(["cups = 0", "cups = 0"]);
+});

@@ -7,6 +7,8 @@ import { isMarked, isOnlyBuilt, isShellCode, showsOutput } from "../../choose.js
 import { left } from "../../decision.js";
 import { lastSentence, type Reading } from "./reading.js";
 import { isKnownProgram, isScript, isShellLike } from "./script.js";
+import { hasKnownPrompt } from "./undeclared-session.js";
+
 const ANNOUNCES =
   /\b(?:prints?|printed|outputs?|yields?|results?|returns?|produces?|gives?|displays?|shows?|logs?|responds?|response|expected|(?:you|we)(?:'ll| will| should| would| can)?(?: \w+)? (?:see|get))\b/i;
 const ONLY_ANNOUNCES =
@@ -44,6 +46,7 @@ export const outputFence: Reading = (block, { previous, project }) => {
   // Authors label output as code for its colours.
   const isColoured = ONLY_ANNOUNCES.test(sentence) && (isScript(block) || (isShellLike(block) && !isCommand));
   if (!(mayBeOutput || isColoured) || isMarked(block) || previous?.decision.state !== "run") return undefined;
+  if (hasKnownPrompt(block)) return undefined;
   const source = previous.block;
   const isAnnounced = ANNOUNCES.test(
     sentence
