@@ -63,8 +63,9 @@ describe.skipIf(lacks("ruby"))("results in Ruby", () => {
     expect(verdicts(await tryRuby(fence("ruby", ...code)))).toEqual(Array(6).fill(true));
   });
 
-  test("are not checked in a heredoc or in the middle of a statement, which run unchanged", async () => {
+  test("are not checked in a heredoc, in the middle of a statement or after return, which run unchanged", async () => {
     const code = ["text = <<~TEXT", "  1 # => 2", "TEXT", "list = [", "  1, # => 2", "]", "print text, list"];
+    code.push("def one", "  return 1 # => 2", "end", "one");
     const { steps, results } = await tryRuby(fence("ruby", ...code));
     expect([steps[0].status, steps[0].stdout, results.checked]).toEqual(["passed", "1 # => 2\n[1]", 0]);
   });

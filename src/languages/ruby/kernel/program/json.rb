@@ -17,7 +17,7 @@ module Mdrun
         case value
         when Hash then "{#{value.compact.map { |key, one| "#{generate(key.to_s)}:#{generate(one)}" }.join(',')}}"
         when Array then "[#{value.map { |one| generate(one) }.join(',')}]"
-        when String then %("#{utf8(value).gsub(/["\\\x00-\x1f]/) { |char| format('\u%04x', char.ord) }}")
+        when String then %("#{utf8(value).gsub(/["\\\x00-\x1f]/) { |char| Kernel.format('\u%04x', char.ord) }}")
         else value.to_s
         end
       end

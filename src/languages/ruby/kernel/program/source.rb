@@ -87,8 +87,8 @@ module Mdrun
     end
 
     # The nodes that call this method with arguments and no receiver.
-    def calls(name, within = nodes)
-      within.select do |type, callee|
+    def calls(name)
+      nodes.select do |type, callee|
         (type == :command && callee[1] == name) || (type == :method_add_arg && callee.flatten[0,
                                                                                               3] == [:fcall, :@ident,
                                                                                                      name])
@@ -105,7 +105,7 @@ module Mdrun
       before = code.take_while { |token| token.row <= row }
       to = before.last&.to
       starts = before.uniq(&:row).map(&:from).reverse
-      from = starts.find { |start| whole?(start...to) && Source.valid?(surround([[start...to, ';_=begin ', ' end']])) }
+      from = starts.find { |start| whole?(start...to) && value?(start...to) }
       from...to if from
     end
 
@@ -140,6 +140,15 @@ module Mdrun
           is_outside && !BLANK.include?(token.type)
         end
       end
+    end
+
+    # Only the compiler knows that `return 1` has no value.
+    def value?(range)
+      changed = surround([[range, ';_=begin ', ' end']])
+      Source.quietly { RubyVM::InstructionSequence.compile(changed) } if defined?(RubyVM)
+      Source.valid?(changed)
+    rescue SyntaxError
+      false
     end
 
     # `yield` parses only in a method, and `class` only outside one.
