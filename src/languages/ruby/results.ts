@@ -6,7 +6,8 @@ import { maskStrings, splitRemark } from "../../model/literals.js";
 import type { ShownResult } from "../../model/results.js";
 import { readClaim, type CommentLine } from "../comments.js";
 
-const COMMENT = /(?<=^|\s)#(?![{@$])|#(?= ?=>)/;
+/** After code an arrow comes first, as an earlier `#` may be in a regular expression. */
+const COMMENT = [/(?<=^\s*)#/, /#(?= ?=>)/, /(?<=\s)#(?![{@$])/];
 /** Values that other languages do not have, before the author's words about them. */
 const OWN_VALUE = /^(?:nil|:\w+[?!]?|#<.*>)(?=[\s,;.])/s;
 
@@ -31,7 +32,8 @@ function runsOf(code: readonly Line[]): Run[] {
   let [codeRow, commentRow, statement] = [-1, -2, ""];
   for (const [row, source] of code.entries()) {
     const { text } = source;
-    const column = COMMENT.exec(maskStrings(text))?.index;
+    const masked = maskStrings(text);
+    const column = COMMENT.map((mark) => masked.search(mark)).find((index) => index >= 0);
     const before = text.slice(0, column).trim();
     if (before) [codeRow, statement] = [row, before];
     if (column === undefined) continue;

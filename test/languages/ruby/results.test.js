@@ -24,6 +24,8 @@ const RESULTS = [
   ["Object.new", "#<Object:0x000055d0c0a8>", "#<Mutex:0x000055d0c0a8>"],
   ["Object.new.tap { _1.instance_variable_set(:@a, 1) }", "#<Object>", "#<Object @a=2>"],
   ["(1..9).to_a", "[1, 2, ...]", "[2, ...]"],
+  ['"6 #" =~ /6 #/', "0", "1"],
+  ['warn "hot"', "hot", "cold"],
   ["a, b = 1, 2", "[1, 2]", "[2, 1]"],
   ["1 +\n  2", "3", "2"],
   ["[1, 2]\n  .map(&:succ)\n  .sum", "5", "3"],

@@ -9,7 +9,7 @@ module Mdrun
     def initialize(channel)
       @mark = channel[:mark]
       # Opened anew, as a child may make the descriptor that it inherits non-blocking.
-      @pipe = File.open(channel[:stdout], File::WRONLY).tap { |pipe| pipe.sync = true }
+      @pipes = channel.values_at(:stdout, :stderr).map { |path| File.open(path, File::WRONLY) }
       @standard = [$stdin, $stdout, $stderr]
       @copies = @standard.map(&:dup)
       @pid = Process.pid
@@ -37,7 +37,7 @@ module Mdrun
 
       flush
       @heard << +''
-      @pipe.write(@mark) unless @terminal
+      @pipes.each { |pipe| pipe.syswrite(@mark) } unless @terminal
       @heard.size - 1
     end
 
