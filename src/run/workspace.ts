@@ -194,22 +194,20 @@ export class Workspace {
     } else await this.isolation?.remove();
     await this.machines.release();
     if (keepsHome && this.scratch) this.facts.isolation_dir = this.scratch.keep();
-    await this.scratch?.close();
+    if (this.scratch) await this.run.copies.give(this.scratch);
   }
 
   private async makeCopy(actions: Action[]): Promise<void> {
     const { path } = this.planned.plan.document.source;
-    const [{ Scratch }, { ScratchRunner }] = await Promise.all([
-      import("./scratch/scratch.js"),
-      import("./scratch/runner.js"),
-    ]);
-    const scratch = (this.scratch = this.machines.scratch = new Scratch(path));
-    await scratch.fill({
+    const { ScratchRunner } = await import("./scratch/runner.js");
+    const scratch = await this.run.copies.take(path, {
       code: codeOf(this.planned, actions),
       actions,
       isSelfContained: !this.machines.mainIsHost || actions.some(({ container }) => container),
       signal: this.run.stop.signal,
+      build: this.planned.settings.build,
     });
+    this.scratch = this.machines.scratch = scratch;
     this.runner = new ScratchRunner(scratch, this.session, this.locate(dirname(path)), this.validators);
   }
 

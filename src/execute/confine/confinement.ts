@@ -2,7 +2,7 @@
 
 import { existsSync, mkdirSync, writeFileSync } from "node:fs";
 import { constants } from "node:os";
-import { basename, join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { isWithin } from "../../files/folders.js";
 import { shellQuote } from "../../model/text.js";
 import { locate } from "../host/environment.js";
@@ -164,7 +164,7 @@ function writeLinkCommands(scratch: string): string {
   const folder = join(scratch, `${newToken()}.links`);
   mkdirSync(folder, { recursive: true });
   for (const name of ["ln", "mv"]) {
-    const script = linksScript.replace("@PROGRAM@", () => shellQuote(locate(name)));
+    const script = linksScript.replace("@FOLDER@", () => shellQuote(dirname(locate(name))));
     if (locate(name) !== name) writeFileSync(join(folder, name), script, { mode: 0o755 });
   }
   return folder;

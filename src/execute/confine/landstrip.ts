@@ -2,6 +2,7 @@
 // of what it runs, and asks about whatever the policy does not allow. On macOS it asks nothing.
 
 import { once } from "node:events";
+import { readFileSync, readlinkSync } from "node:fs";
 import { createServer, type AddressInfo, type Socket } from "node:net";
 import { dirname, join } from "node:path";
 import { shellQuote } from "../../model/text.js";
@@ -64,6 +65,11 @@ export function findBinary(): string | undefined {
   } catch {
     return undefined;
   }
+}
+
+/** There, /proc/thread-self is the supervisor's. A second landstrip would take its children for its own, and kill them. */
+export function isUnderLandstrip(): boolean {
+  return ASKS && !readFileSync("/proc/thread-self/status", "latin1").includes(`Tgid:\t${readlinkSync("/proc/self")}\n`);
 }
 
 export function policyText({ writable, readOnly, unreadable, sockets, network }: Policy): string {

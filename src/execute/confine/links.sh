@@ -2,7 +2,7 @@
 # Stands before ln and mv on a confined step's PATH. The supervisor renames what a symbolic link leads to, and not the
 # link. So where one is involved, this removes and makes links instead. All else goes to the real program.
 
-real=@PROGRAM@
+PATH=@FOLDER@:/usr/bin:/bin
 name=${0##*/}
 letters= last= count=0
 for word do
@@ -41,7 +41,7 @@ move() {
   elif [ -L "$1" ]; then
     clear_way "$1" "$2" && cp -P -- "$1" "$2" && rm -- "$1"
   else
-    { ! [ -e "$1" ] || ! [ -L "$2" ] || rm -- "$2"; } && "$real" -T -- "$1" "$2"
+    { ! [ -e "$1" ] || ! [ -L "$2" ] || rm -- "$2"; } && mv -T -- "$1" "$2"
   fi
 }
 
@@ -56,4 +56,4 @@ elif ! each has_no_link "$@"; then
   each move "$@"
   exit
 fi
-exec "$real" "$@"
+exec "$name" "$@"

@@ -9,7 +9,7 @@ import { join } from "node:path";
 import { reasonOf } from "../../model/errors.js";
 import { locate } from "../host/environment.js";
 import { removeTree } from "../host/host.js";
-import { findBinary, PACKAGE, policyText, supervise } from "./landstrip.js";
+import { findBinary, isUnderLandstrip, PACKAGE, policyText, supervise } from "./landstrip.js";
 import { DEVICES } from "./policy.js";
 
 export interface Enforcement {
@@ -50,6 +50,7 @@ export async function probe(): Promise<Enforcement> {
   const binary = findBinary();
   if (!binary) return { gap: `the optional package ${PACKAGE} is not installed` };
   try {
+    if (isUnderLandstrip()) return { gap: "mdrun is itself confined" };
     const { lines, failure } = await withVictims((folder, port) => attempt(binary, folder, port));
     if (!lines.includes("works")) return { gap: `this system cannot run a confined program${failure}` };
     const open = Object.entries(LIMITS).flatMap(([name, words]) => (lines.includes(name) ? words : []));

@@ -32,6 +32,7 @@ describe.skipIf(lacksLandlock())("confined", () => {
         ...["mv link moved", "mv moved moved", "mv moved folder", "ln -s new link; mv old link", "mv b/old b/moved a"],
         ...["ln -s /etc/passwd out; mv -f out far", "mv gone far", "mv -T folder current", "mv new newer"],
       ].map((code) => `${code} 2>/dev/null; echo $?; find . -printf '%p %y %l\\n' | sort; cat ./* 2>/dev/null | cksum`),
+      "the messages of ln and mv": ["mv gone far; ln -s a gone/b; true"],
       "its own sockets": [
         ...['"$TMPDIR/a"', "a.sock"].map(
           (path) =>
@@ -62,6 +63,14 @@ describe.skipIf(lacksLandlock())("confined", () => {
     for (const { error } of steps.slice(1)) expect(error).toContain("cannot rename a symbolic link");
     expect(warnings[0].message).toContain("umask");
     expect([p.read("old"), p.read("new")]).toEqual(["1\n", "2\n"]);
+  });
+
+  test("an mdrun finds nothing more to enforce, and the step's shell lives on", async () => {
+    const p = project({
+      "inner.md": fence("sh", "true"),
+      "a-proof.md": runbook(["mdrun --confine inner.md", "not confined"]),
+    });
+    await p.expect(0, "--confine a-proof.md");
   });
 
   test("a job can still clean up as the document ends", async () => {
