@@ -17,7 +17,7 @@ export function rustRows({ root, mdrun, time, times }) {
   const row = (edition) => () => {
     const folder = join(root, `rust-${edition}`);
     writeCrate(folder, edition);
-    const command = `env XDG_CACHE_HOME=${root}/cache ${mdrun(`--lang rust ${folder}/README.md`)}`;
+    const command = `env TMPDIR=${root} ${mdrun(`--lang rust ${folder}/README.md`)}`;
     const rustdoc = `rustdoc --test ${folder}/README.md --edition ${edition} --extern pot=${folder}/target/debug/libpot.rlib`;
     // rustdoc gets its crate built, too.
     time(1, command);

@@ -116,7 +116,8 @@ async function lostImports(errors: CompileError[], { program, project }: Compile
 async function run({ program, project }: Compiled, place: BuildPlace): Promise<BuildOutcome> {
   const traces = '[ -n "${RUST_LIB_BACKTRACE-}" ] || export RUST_LIB_BACKTRACE="${RUST_BACKTRACE:-0}"';
   const start = command(["env", ...project.variables, "RUST_BACKTRACE=1", ...(program.start ?? [binaryOf(program)])]);
-  const ran = await place.run(`${traces}; exec ${start}`);
+  // The shell would print this whole command after a signal.
+  const ran = await place.run(`${traces}; { (exec ${start} 2>&3 3>&-); exit; } 3>&2 2>/dev/null`);
   const [, row] = new RegExp(`${ALIAS}:(\\d+)`).exec(ran.stderr + ran.stdout) ?? [];
   const where = row ? program.lines.slice(Number(row) - 1, Number(row)) : ran.where;
   const tidy = (text: string) => text.replace(BACKTRACE, NO_BACKTRACE);

@@ -36,6 +36,11 @@ describe.skipIf(lacks(...TOOLS))("Rust", { timeout: 120_000 }, () => {
     expect(report.steps[1].stderr).not.toContain("stack backtrace");
   });
 
+  test("a program that aborts shows only its own words", async () => {
+    const { steps } = await project({ "README.md": rust('eprintln!("spilt");', "std::process::abort();") }).json(TRY);
+    expect(steps[0]).toMatchObject({ status: "failed", exit_code: 134, stderr: expect.stringMatching(/^spilt\n?$/) });
+  });
+
   test("output is checked, but not of a block that is only compiled", async () => {
     const prints = (info, shown) => fence(info, 'println!("{}", 1 + 1);') + fence("text", shown);
     const report = await project({
@@ -76,6 +81,17 @@ describe.skipIf(lacks(...TOOLS))("Rust", { timeout: 120_000 }, () => {
       "README.md": rust("use tea_pot::*;", "brew(1);") + rust("use std::io::*;", "brew(1);"),
     });
     expect(outcomes(await p.json(TRY))).toEqual([3, expect.stringContaining("fragment")]);
+  });
+
+  test("what is meant for the reader's files leaves the crate alone, and is compiled", async () => {
+    const text = [
+      "Add this to your `Cargo.toml`:\n\n",
+      fence("toml", "[dependencies]", 'tea-pot = "0.3"'),
+      rust("// src/main.rs", "fn main() { assert_eq!(tea_pot::steep(1), 61); }"),
+      rust("tea_pot::steep(1);"),
+    ].join("");
+    const p = project({ ...CRATE, "Cargo.toml": manifest("tea-pot", "[dependencies]"), "README.md": text });
+    expect(outcomes(await p.json(TRY))).toEqual([expect.stringContaining("reader's"), lineOf(text, "61"), "passed"]);
   });
 
   test("a block that needs an optional feature gets it, and the others do not", async () => {
