@@ -8,6 +8,7 @@ const OWN_FILES = ["Cargo.toml", "build.rs", "src/lib.rs"];
 export const rust: Language = {
   name: "rust",
   aliases: ["rs", ...LABELS],
+  isDefaultInBooks: true,
   extension: "rs",
   program: "rustc",
   needsCompiler: true,

@@ -77,7 +77,7 @@ describe.skipIf(lacks(...TOOLS, "mdbook"))("beside mdBook", () => {
     "fn steep() -> u32 { 60 * 2 }\nfn main() {\n// ANCHOR: a\nassert_eq!(steep(), 120);\n// ANCHOR_END: a\n}\n";
   const chapters = {
     plain: fence("rust,editable", "# let n = 120;", "assert_eq!(n, 60 * 2);"),
-    keyword: fence("rust", "let async = 1;"),
+    keyword: fence("", "let async = 1;"),
     whole: fence("rust", "{{#include listing.rs}}"),
     hidden: fence("rust", "{{#rustdoc_include listing.rs:a}}"),
     playground: "{{#playground listing.rs should_panic}}\n",

@@ -192,7 +192,7 @@ describe.skipIf(lacks(...TOOLS))("Rust", { timeout: 120_000 }, () => {
     const steeps = (seconds) => rust(`assert_eq!(tea_pot::steep(1), ${seconds});`);
     const change = fence("sh", "sed s/60/61/ src/lib.rs >new && mv new src/lib.rs");
     const p = project({ ...CRATE, "README.md": steeps(60) + change + steeps(61) });
-    for (const _ of ["first", "second"]) expect(statuses(await p.json(TRY))).toBe("passed passed passed");
+    for (const run of ["first", "second"]) expect(statuses(await p.json(TRY)), run).toBe("passed passed passed");
   });
 
   test("a block is skipped on the targets that it names, and --build-only runs none", async () => {
