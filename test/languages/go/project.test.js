@@ -34,6 +34,35 @@ describe.skipIf(lacks("go"))("Go in a project", () => {
     expect(await folder.report()).toMatchObject({ status: "passed", results: { checked: 1 } });
   });
 
+  test("a main.go that the document gives does not break the library beside it", async () => {
+    const folder = goProject({ "README.md": fence('go title="main.go"', "package main", "func main() {}") + STEEP });
+    expect(await folder.report()).toMatchObject({ status: "passed", results: { checked: 1 } });
+  });
+
+  test("a dependency that the user has downloaded is found from the throw-away home", async () => {
+    const folder = goProject({
+      "go.mod": `${MODULE["go.mod"]}\nrequire example.test/cup v1.0.0\n`,
+      "README.md": block('import "example.test/cup"', "fmt.Println(cup.Size) // 2"),
+      "../proxy/example.test/cup/@v/v1.0.0.mod": "module example.test/cup\n",
+      "../example.test/cup@v1.0.0/cup.go": "package cup\nconst Size = 2\n",
+    });
+    const zip = "import shutil; shutil.make_archive('proxy/example.test/cup/@v/v1.0.0', 'zip', '.', 'example.test/cup@v1.0.0')";
+    await folder.spawn("python3", ["-c", zip], { cwd: folder.root });
+    const home = { HOME: `${folder.root}/home`, GOPATH: "", GOMODCACHE: "" };
+    expect(statuses(await folder.report("try", home))).toBe("skipped");
+    const env = { ...home, GOPROXY: `file://${folder.root}/proxy`, GOSUMDB: "off", GOFLAGS: "-modcacherw" };
+    const { stderr, exitCode } = await folder.spawn("go", ["mod", "download", "example.test/cup"], { env });
+    expect(exitCode, stderr).toBe(0);
+    expect(await folder.report("try", home)).toMatchObject({ status: "passed", results: { checked: 1 } });
+  });
+
+  test("it builds and runs confined, and --build-only runs nothing", async () => {
+    const folder = goProject({ "README.md": STEEP });
+    expect(await folder.report("try --confine")).toMatchObject({ status: "passed", results: { checked: 1 } });
+    folder.write("README.md", block("panic(pot.Steep(1))") + block("pot.Steep()"));
+    expect(statuses(await folder.report("--lang go --build-only README.md"))).toBe("passed failed");
+  });
+
   test("a document has the module of its own folder or the major version that it imports, and none is needed", async () => {
     const inner = { "v2/go.mod": "module example.test/go-pot/v2\n", "v2/pot.go": "package pot\nconst Version = 2\n" };
     const folder = goProject({ ...inner, "v2/README.md": block("fmt.Println(pot.Version) // 2") });

@@ -24,7 +24,7 @@ type module struct {
 // listed is a package as `go list` describes it.
 type listed struct {
 	ImportPath, Name, Dir, Export string
-	EmbedFiles                    []string
+	EmbedFiles, InvalidGoFiles    []string
 	Error                         *struct{ Err string }
 	DepsErrors                    []struct{ Err string }
 }
@@ -47,7 +47,7 @@ func findModule(copied, original string) (*module, error) {
 	done := make(chan struct{})
 	go func() {
 		defer close(done)
-		m.packages, _ = m.list("-find", "-json=ImportPath,Name,Dir,EmbedFiles", filepath.Join(root, "..."))
+		m.findPackages(root)
 	}()
 	description, err := m.run("mod", "edit", "-json")
 	<-done
@@ -67,6 +67,10 @@ func findModule(copied, original string) (*module, error) {
 	return m, err
 }
 
+func (m *module) findPackages(root string) {
+	m.packages, _ = m.list("-find", "-json=ImportPath,Name,Dir,EmbedFiles,InvalidGoFiles", filepath.Join(root, "..."))
+}
+
 // preferOriginal builds from the project itself while the scratch copy has the same sources. go keys its cache by
 // folder, so it would compile each copy anew; -trimpath prevents that, but costs a second build of the standard library.
 func (m *module) preferOriginal(copied, original string) {
@@ -77,7 +81,12 @@ func (m *module) preferOriginal(copied, original string) {
 	files := []string{m.GOMOD}
 	for _, one := range m.packages {
 		sources := sourcesIn(one.Dir)
-		if len(sources) != len(sourcesIn(inOriginal(one.Dir))) {
+		if before := len(sourcesIn(inOriginal(one.Dir))); len(sources) != before {
+			// The main.go that a reader saves in a folder of their own has been written among the library's files.
+			if before > 0 && len(one.InvalidGoFiles) > 0 {
+				m.folder = inOriginal(m.folder)
+				m.findPackages(inOriginal(filepath.Dir(m.GOMOD)))
+			}
 			return
 		}
 		for _, name := range append(sources, one.EmbedFiles...) {
