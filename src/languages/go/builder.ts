@@ -29,13 +29,13 @@ export const runGo: Builder = async (job, place) => {
   const parts = partsOf(job);
   const lines = parts.flatMap(({ lines }) => lines);
   const planned = await runPlanner(orderFor(parts, place), place);
-  if (planned.status !== 0) return blameOne(traced(planned, lines, place), job.actions);
+  if (planned.status !== 0) return blameOne(withRemedy(traced(planned, lines, place)), job.actions);
 
   const { program, verdicts } = JSON.parse(planned.stdout) as Reply;
   const outcomes = verdicts.map((verdict) => refusalOf(verdict, lines));
   const { buildOnly } = job.options;
   const failure = buildOnly ? undefined : await runProgram(program, parts, outcomes, place, job.actions);
-  const rest = buildOnly ? { builtOnly: true } : { skipped: "it needs a block that did not get to its end" };
+  const rest = buildOnly ? { builtOnly: true } : { skipped: "an earlier block of its program did not get to its end" };
   const [preamble, ...blocks] = outcomes.map((outcome): BuildOutcome => outcome ?? { ...NOTHING, ...rest });
   if (preamble?.status)
     return blameOne({ ...preamble, error: 'the preamble failed; correct the key "preamble"' }, job.actions);
@@ -94,7 +94,14 @@ function refusalOf({ message, row = 0, hold }: Verdict, lines: Line[]): BuildOut
   if (message === undefined) return undefined;
   if (hold) return { ...NOTHING, skipped: reasonOf({ kind: hold, why: message }) };
   const [error, ...more] = message.split("\n");
-  return { ...NOTHING, status: 1, stderr: more.join("\n"), where: lines.slice(row - 1, row), error, builtOnly: true };
+  const where = lines.slice(row - 1, row);
+  return withRemedy({ ...NOTHING, status: 1, stderr: more.join("\n"), where, error, builtOnly: true });
+}
+
+function withRemedy(failure: BuildOutcome): BuildOutcome {
+  const { error, stderr } = failure;
+  if (!`${error}${stderr}`.includes("GOPROXY=off")) return failure;
+  return { ...failure, error: `${error}; mdrun downloads nothing, so run "go mod download" first` };
 }
 
 function reasonOf({ kind, why }: Hold): string {

@@ -1,3 +1,5 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
 import type { Language } from "../language.js";
 import { claimsIn } from "./claims.js";
 import { isWholeProgram } from "./tokens.js";
@@ -12,10 +14,16 @@ export const go: Language = {
   print: 'fmt.Println("{text}")',
   results: (code) => claimsIn(code).map(({ result }) => result),
   mayShowResult: /\/[/*]/,
-  build: { joins: ({ code }) => !isWholeProgram(code), builder: async () => (await import("./builder.js")).runGo },
+  build: {
+    // A process has a terminal for all its blocks, or for none.
+    joins: ({ code, attributes }) => !isWholeProgram(code) && !attributes.tty && !attributes.answers,
+    builder: async () => (await import("./builder.js")).runGo,
+  },
   examples: {
     onlyWarns: true,
     prints: /\b(?:F?[Pp]rint\w*|Stdout)\b/,
+    isOwnFile: (path, { root }) => /^go\.(?:mod|sum|work)$/.test(path) && existsSync(join(root, "go.mod")),
+    savedFor: /\bgo (?:build|generate|install|run|test|vet)\b|\bmake\b|\.go\b|\bgofmt\b/,
     script: { isWhole: /^package main\b/m, file: /^[\w-]+\.go$/, startedBy: /^go$/ },
   },
 };

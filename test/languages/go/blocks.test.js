@@ -97,7 +97,7 @@ describe.skipIf(lacks("go"))("Go blocks", () => {
     const report = await expectVerdicts([
       ["passed", "cups := []int{1}"],
       ["fails at lid := cups[1]", "lid := cups[1]"],
-      ["it needs a block that did not get to its end", "fmt.Println(lid)"],
+      ["an earlier block of its program did not get to its end", "fmt.Println(lid)"],
       ["passed", "fmt.Println(cups) // [1]"],
       ["passed", "kind, err := pot.Kind(`mint`)", "if err != nil {", "return nil, err", "}"],
       ["fails at return 0, err", "_, err := pot.Kind(``)", "if err != nil {", "return 0, err", "}"],
@@ -115,6 +115,7 @@ describe.skipIf(lacks("go"))("Go blocks", () => {
     await expectVerdicts([
       [fragment("it serves until it is stopped"), "log.Fatal(http.ListenAndServe(`127.0.0.1:0`, nil))"],
       [fragment("it runs until it is stopped"), "for { time.Sleep(time.Second) }"],
+      ["passed", "outer: for range `ab` { for { continue outer } }"],
       ["passed", "func clean() { exec.Command(`true`).Run() }"],
       ["held back (system): it starts another program", "clean()"],
       ["held back (system): it writes to /proc/mdrun-tea", "os.Remove(`/proc/mdrun-tea`)"],

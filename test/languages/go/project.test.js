@@ -34,8 +34,9 @@ describe.skipIf(lacks("go"))("Go in a project", () => {
     expect(await folder.report()).toMatchObject({ status: "passed", results: { checked: 1 } });
   });
 
-  test("a main.go that the document gives does not break the library beside it", async () => {
-    const folder = goProject({ "README.md": fence('go title="main.go"', "package main", "func main() {}") + STEEP });
+  test("a main.go or go.mod that the document gives does not break the library", async () => {
+    const files = fence('go title="main.go"', "package main") + fence('text title="go.mod"', "module cup");
+    const folder = goProject({ "README.md": files + fence("sh", "test -f main.go") + STEEP });
     expect(await folder.report()).toMatchObject({ status: "passed", results: { checked: 1 } });
   });
 
@@ -44,16 +45,19 @@ describe.skipIf(lacks("go"))("Go in a project", () => {
       "go.mod": `${MODULE["go.mod"]}\nrequire example.test/cup v1.0.0\n`,
       "README.md": block('import "example.test/cup"', "fmt.Println(cup.Size) // 2"),
       "../proxy/example.test/cup/@v/v1.0.0.mod": "module example.test/cup\n",
+      "../proxy/example.test/cup/@v/v1.0.0.info": { Version: "v1.0.0" },
       "../example.test/cup@v1.0.0/cup.go": "package cup\nconst Size = 2\n",
     });
-    const zip = "import shutil; shutil.make_archive('proxy/example.test/cup/@v/v1.0.0', 'zip', '.', 'example.test/cup@v1.0.0')";
+    const zip =
+      "import shutil; shutil.make_archive('proxy/example.test/cup/@v/v1.0.0', 'zip', '.', 'example.test/cup@v1.0.0')";
     await folder.spawn("python3", ["-c", zip], { cwd: folder.root });
     const home = { HOME: `${folder.root}/home`, GOPATH: "", GOMODCACHE: "" };
-    expect(statuses(await folder.report("try", home))).toBe("skipped");
     const env = { ...home, GOPROXY: `file://${folder.root}/proxy`, GOSUMDB: "off", GOFLAGS: "-modcacherw" };
     const { stderr, exitCode } = await folder.spawn("go", ["mod", "download", "example.test/cup"], { env });
     expect(exitCode, stderr).toBe(0);
     expect(await folder.report("try", home)).toMatchObject({ status: "passed", results: { checked: 1 } });
+    const { all } = await folder.ends(1, "try", { ...home, HOME: `${folder.root}/another` });
+    expect(all).toContain('run "go mod download"');
   });
 
   test("it builds and runs confined, and --build-only runs nothing", async () => {
@@ -96,8 +100,10 @@ describe.skipIf(lacks("go"))("Go in a project", () => {
   test("the block that hangs is the one that times out", async () => {
     const folder = goProject({ "README.md": STEEP });
     await folder.report();
-    folder.write("README.md", STEEP + block("time.Sleep(time.Hour)") + STEEP);
-    expect(statuses(await folder.report("try --lang go --timeout 10s"))).toBe("passed failed skipped");
+    folder.write("README.md", STEEP + block("time.Sleep(time.Hour)") + STEEP + block("pot.Lost()"));
+    const report = await folder.report("try --lang go --timeout 10s");
+    expect(statuses(report)).toBe("passed failed skipped failed");
+    expect(report.steps.map(({ error = "" }) => error.includes("timed out"))).toEqual([false, true, false, false]);
     expect(await folder.processes()).toEqual([]);
   });
 

@@ -74,7 +74,7 @@ func neverEnds(node ast.Node) bool {
 	ast.Inspect(loop.Body, func(node ast.Node) bool {
 		branch, isBranch := node.(*ast.BranchStmt)
 		_, isReturn := node.(*ast.ReturnStmt)
-		mayEnd = mayEnd || isReturn || isBranch && branch.Tok != token.CONTINUE
+		mayEnd = mayEnd || isReturn || isBranch && (branch.Tok != token.CONTINUE || branch.Label != nil)
 		return true
 	})
 	return !mayEnd
