@@ -1,7 +1,8 @@
 // Finds the results in Go's comments. Go's own parser finds their statements, when the block is built.
 
 import type { Line } from "../../model/document.js";
-import type { ShownResult } from "../../model/results.js";
+import { splitRemark } from "../../model/literals.js";
+import { asWritten, type ShownResult } from "../../model/results.js";
 import { readClaim, type CommentLine } from "../comments.js";
 import { commentGroups, type CommentGroup } from "./tokens.js";
 
@@ -67,9 +68,9 @@ function resultIn(
   if (!isTrailing && !(isPrint && SAYS_PRINTED.test(contentOf(first)))) return undefined;
 
   // Go prints most values as no literal would be written: `1h30m0s`, `map[tea:2]`, `<nil>`.
-  const shown = resultOf([after(LABEL, first)], "bare");
+  const shown = withRemark(resultOf([after(LABEL, first)], "bare"));
   if (isPrint) return { about, result: shown, mayBeProse: PROSE.test(shown.text) };
-  return startsLikeValue(shown.text, statement) ? { about, result: shown, mayBeProse: true } : undefined;
+  return startsLikeValue(asWritten(shown), statement) ? { about, result: shown, mayBeProse: true } : undefined;
 }
 
 /** Words beside a call whose value is dropped are mostly a remark, unless a number or one of its strings opens them. */
@@ -77,6 +78,12 @@ function startsLikeValue(text: string, statement: string[]): boolean {
   const strings = statement.flatMap((token) => /^"(.{2,})"$/.exec(token)?.[1] ?? []);
   const isCall = statement.at(-1) === ")" && !statement.includes("=");
   return isCall && (/^\d[^.)]|^\d+\.\d/.test(text) || strings.some((one) => text.startsWith(one)));
+}
+
+function withRemark(result: ShownResult): ShownResult {
+  const { value, remark } = splitRemark(result.text);
+  const place = { ...result.place, end: result.place.end - remark.length };
+  return { ...result, text: value, remark: remark || undefined, place };
 }
 
 function resultOf(all: [CommentLine, ...CommentLine[]], form: ShownResult["form"]): ShownResult {

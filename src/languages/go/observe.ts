@@ -1,6 +1,7 @@
 // What a block's run gave for each of its results.
 
-import type { ObservedResult } from "../../model/results.js";
+import { isSetOff } from "../../model/literals.js";
+import { asWritten, type ObservedResult } from "../../model/results.js";
 import type { Claim } from "./claims.js";
 import { plainNames, type BlockRun, type Value } from "./events.js";
 import type { Probe } from "./messages.js";
@@ -12,6 +13,8 @@ interface Visit {
   latest: string;
   values: Value[];
 }
+
+const WORD = /[\p{L}\d]+/gu;
 
 const statementProbe = (index: number) => 2 * index;
 const outputProbe = (index: number) => 2 * index + 1;
@@ -98,15 +101,20 @@ function ofOutput(claim: Claim, visits: Visit[], statements: Visit[], { stderr }
 }
 
 function ofPrint(claim: Claim, { printed }: Visit): Observed {
-  return { printed, unchecked: doubtAbout(claim, printed) };
+  const [shown, given] = [asWritten(claim.result), printed.trim()];
+  // As in `1h30m0s (a film)`.
+  const isEqual = given !== "" && shown.startsWith(given) && isSetOff(shown.slice(given.length));
+  return { printed, isEqual, unchecked: doubtAbout(claim, given) };
 }
 
 /** Words are a result that differs, and no remark, if at least half of them were printed. */
-function doubtAbout({ mayBeProse, result }: Claim, printed: string): string | undefined {
-  if (!mayBeProse) return undefined;
-  const [shown = [], given = []] = [result.text, printed].map((text): string[] => text.match(/[\p{L}\d]+/gu) ?? []);
-  const shared = shown.filter((word) => given.includes(word)).length;
-  return shared > 0 && 2 * shared >= shown.length ? undefined : "it may be prose; write an arrow before a result";
+function doubtAbout({ mayBeProse, result }: Claim, given: string): string | undefined {
+  const doubt = "it may be prose; write an arrow before a result";
+  // As in `n is 3`.
+  if (result.form === "bare" && /^\p{L}/u.test(result.text) && result.text.endsWith(` ${given}`)) return doubt;
+  const [shown = [], words = []] = [asWritten(result), given].map((text): string[] => text.match(WORD) ?? []);
+  const shared = shown.filter((word) => words.includes(word)).length;
+  return mayBeProse && 2 * shared < shown.length ? doubt : undefined;
 }
 
 function ofValues(claim: Claim, { printed, values: all }: Visit): Observed {
@@ -119,6 +127,8 @@ function ofValues(claim: Claim, { printed, values: all }: Visit): Observed {
   // The spaces and commas in a text are its own.
   const isEqual = !isText && [values, all].some((list) => fitsValues(withoutPunctuation(result.text), list));
   const asPrinted = values.map(({ printed }) => printed).join(" ");
+  // One word beside a dropped text is no remark.
+  const doubt = isText && !asWritten(result).includes(" ") ? undefined : doubtAbout(claim, asPrinted);
   const isOpaque = values.some(({ kind }) => kind === "opaque");
   return {
     printed,
@@ -126,9 +136,7 @@ function ofValues(claim: Claim, { printed, values: all }: Visit): Observed {
     value: values.map(spellingOf).join(", "),
     isText,
     spellings: [asPrinted, all.map(spellingOf).join(", ")],
-    unchecked: isOpaque
-      ? "a struct or pointer has no one spelling; print it, or show a field"
-      : doubtAbout(claim, asPrinted),
+    unchecked: isOpaque ? "a struct or pointer has no one spelling; print it, or show a field" : doubt,
   };
 }
 

@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { claimsIn } from "../../../src/languages/go/claims.ts";
+import { asWritten } from "../../../src/model/results.ts";
 import { lacks } from "../../support/tools.js";
 import { block, goProject, verdictsOf } from "./support.js";
 
@@ -22,9 +23,9 @@ test.each([
   ["pour()\n/* Unordered output:\n a\n b */", ["unordered output a\nb"]],
 ])("the results in %j", (code, expected) => {
   const claims = claimsIn(code.split("\n").map((text, row) => ({ text, line: row + 1 })));
-  expect(claims.map(({ about, mayBeProse, result }) => `${about}${mayBeProse ? "?" : ""} ${result.text}`)).toEqual(
-    expected,
-  );
+  expect(
+    claims.map(({ about, mayBeProse, result }) => `${about}${mayBeProse ? "?" : ""} ${asWritten(result)}`),
+  ).toEqual(expected);
 });
 
 const EXAMPLES = [
@@ -69,6 +70,7 @@ describe.skipIf(lacks("go"))("Go's results", () => {
     ["func main() {\nfmt.Println(1)\n}\n\n// Output:\n// @", "1", "2"],
     ['fmt.Println("pour the", "tea") // pour the @', "tea", "milk"],
     ['pot.Kind("mint") // mint @', "tea", "leaves"],
+    ['strings.TrimSpace("tea") // @', "tea", "teas"],
     ["pot.Steep(1) // @", "60", "61"],
     ["n := pot.Steep(1) // => @", "60", "61"],
     ["kind, err := pot.Kind(`mint`) // @", '"mint tea"', '"sage tea"'],
@@ -86,33 +88,37 @@ describe.skipIf(lacks("go"))("Go's results", () => {
     );
     await folder.ends(0, "try --update README.md");
     expect(folder.read("README.md").replaceAll("// => ", "// ")).toBe(textWith(1).replaceAll("// => ", "// "));
-    expect(await folder.report()).toMatchObject({ status: "passed", results: { checked: 13, unchecked: 0 } });
+    expect(await folder.report()).toMatchObject({ status: "passed", results: { checked: 14, unchecked: 0 } });
   });
 
-  test("may spell a value as Go's source does", async () => {
+  test("may have a remark, or spell a value as Go's source does", async () => {
     const { given, report } = await verdictsOf(
       [
         'strings.Fields(`a b`) // ["a", "b"]',
         'strings.Fields(`a b`) // => []string{"a", "b"}',
         'pot.Kind(`mint`) // => "mint tea", nil',
         'time.Minute // "1m0s"',
+        "len(`tea`) // 3 letters",
+        "fmt.Println(3) // 3 cups",
+        "fmt.Println(time.Hour) // 1h0m0s (a long brew)",
         "float64(2) // 2.0",
         "rune(97) // 'a'",
       ].map((code) => ["passed", code]),
     );
-    expect(given.map(([verdict]) => verdict)).toEqual(Array(6).fill("passed"));
-    expect(report.results).toEqual({ checked: 6, unchecked: 0 });
+    expect(given.map(([verdict]) => verdict)).toEqual(Array(9).fill("passed"));
+    expect(report.results).toEqual({ checked: 9, unchecked: 0 });
   });
 
   test("are not checked where a difference would prove nothing", async () => {
     const rows = [
       ["passed", "fmt.Println(1) // show the total"],
+      ["passed", "fmt.Println(1) // n = 1"],
       ["passed", "pot.New() // => a pot"],
       ["passed", "log.Println(1)", "// Output: 2009/11/10 23:00:00 1"],
       ["passed", "func never() {", "fmt.Println(1)", "// Output: 2", "}"],
     ];
     const { given, report } = await verdictsOf(rows);
     expect(given).toEqual(rows);
-    expect(report.results).toEqual({ checked: 0, unchecked: 4 });
+    expect(report.results).toEqual({ checked: 0, unchecked: 5 });
   });
 });
