@@ -66,7 +66,10 @@ export interface SessionSyntax {
 }
 
 export interface Examples {
-  /** A failure of an unmarked block is only a warning, unless the language is asked for by name. */
+  /**
+   * A failure of an unmarked block is only a warning, unless the language is asked for by name.
+   * Its results are checked under every rule.
+   */
   onlyWarns?: boolean;
   /** Code that prints, so that a fence of text after it may be its output. */
   prints: RegExp;

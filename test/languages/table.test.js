@@ -151,3 +151,10 @@ test("in a book, a fence with no language is in the default one, where that is a
   };
   expect([await languagesWith(["sums"]), await languagesWith([])]).toEqual([["sums", "bash"], ["bash"]]);
 });
+
+test("a language that only warns has its results checked under every rule", async () => {
+  withRow();
+  expect(statuses({ steps: await stepsOf(fence("sums", "1 # => 1") + fence("sums", "1 # => 2")) })).toBe(
+    "passed failed",
+  );
+});

@@ -154,7 +154,9 @@ function scriptCommands(
   { settings }: PlanContext,
 ): Command[] {
   if (method.kind === "repl") return typedInputs(block);
-  const checksResults = method.kind !== "write" && (settings.blocks === "examples" || block.session !== undefined);
+  // The other languages had blocks that ran before results were checked, and those must stay green.
+  const isAlwaysChecked = block.session !== undefined || languageOf(block)?.examples?.onlyWarns;
+  const checksResults = method.kind !== "write" && (settings.blocks === "examples" || isAlwaysChecked);
   const withResults = checksResults ? commandsWithResults(block, code, method) : undefined;
   return (
     withResults ?? (isScript ? splitAt(block.separators, code) : [code]).map((part) => ({ code: part, checks: [] }))
