@@ -6,7 +6,7 @@ import typescript from "typescript-eslint";
 const MAY_IMPORT = {
   model: [],
   files: [],
-  languages: ["files", "parse"],
+  languages: ["files"],
   parse: ["languages"],
   execute: ["files", "parse", "languages"],
   report: ["files", "languages"],

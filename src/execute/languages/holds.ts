@@ -25,7 +25,7 @@ export function applyHolds(
     return why ? { kind: "fragment", why } : undefined;
   };
   const expectsError = ({ line }: ObservedResult) =>
-    shown.some((one) => one.line === line && (shownError(one.text) ?? one.text.startsWith("Traceback")));
+    shown.some((one) => one.line === line && (shownError(one.text) ?? kernel.showsError?.(one.text)));
   const held = report.obstacle && holdFor(report.obstacle, context.allow);
   const observed = execution.results ?? [];
   const excused = observed.filter((one) => !one.isEqual && excuse(one.error) && !expectsError(one));

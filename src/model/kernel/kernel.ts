@@ -11,6 +11,8 @@ export interface Kernel<Code = unknown> {
   /** Writes the kernel's files, and gives the program's arguments. */
   install(place: KernelPlace): { args: string[]; files: Start["files"] };
   prepare(code: Line[], place: KernelPlace, request: BlockRequest): Promise<Prepared<Code> | NotCompiled>;
+  /** Whether a result shows an error in a way that only this language has. */
+  showsError?(text: string): boolean;
   /** Why an error only says that an example is no whole program, by what is known of this language's errors. */
   whyIncomplete(error: Thrown, code: string): string | undefined;
 }

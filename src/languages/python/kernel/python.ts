@@ -72,6 +72,7 @@ export const pythonKernel: Kernel<PythonCode> = {
       code: { ownName, comments: results.flatMap(commentOf), inputs: isSession ? inputsOf(results, code) : undefined },
     };
   },
+  showsError: (text) => text.startsWith("Traceback"),
   whyIncomplete,
 };
 
