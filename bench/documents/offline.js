@@ -8,7 +8,7 @@ const INSTALLERS = "npm npx pnpm yarn bun deno bower jspm component pip pip3 bre
 
 export function install(root, specs) {
   fs.writeFileSync(join(root, "package.json"), "{}");
-  const flags = ["--ignore-scripts", "--no-audit", "--prefer-offline"];
+  const flags = ["--ignore-scripts", "--no-audit", "--prefer-offline", "--loglevel=error"];
   if (specs.length > 0) execFileSync("npm", ["install", ...flags, ...specs], { cwd: root });
 }
 
@@ -21,6 +21,7 @@ export function offlineRunner(root, { real = [], path = [] } = {}) {
   for (const name of INSTALLERS.split(" ").filter((name) => !real.includes(name)))
     fs.writeFileSync(join(root, "bin", name), standIn, { mode: 0o755 });
   fs.writeFileSync(join(root, "calls"), "");
+  fs.chmodSync(join(root, "calls"), 0o666);
 
   const unshare = ["-n", "-rn"].find((flag) => spawnSync("unshare", [flag, "true"]).status === 0);
   if (!unshare) console.warn("`unshare -n` does not work here, so the documents run with the network.");

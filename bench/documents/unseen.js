@@ -56,7 +56,7 @@ function fromConda(root, packages) {
 function measure(project, run, isVerbose) {
   const { name, folder, pages } = project;
   const tryIt = (flags = [], options = {}) =>
-    run(options.folder ?? folder, ["--timeout", "10s", ...flags, pages], options);
+    run(options.folder ?? folder, ["--confine", "--timeout", "10s", ...flags, pages], options);
   const first = tryIt();
   const ran = first.steps.filter(({ status }) => status !== "skipped");
   const red = ran.filter(({ status }) => status === "failed");
@@ -84,7 +84,7 @@ function measure(project, run, isVerbose) {
 
 /** The options of each run after `--accept`. */
 function laterRuns(folder) {
-  const elsewhere = join(dirname(folder), ".elsewhere", basename(folder));
+  const elsewhere = join(folder, "../../elsewhere", basename(dirname(folder)), basename(folder));
   fs.cpSync(folder, elsewhere, { recursive: true });
   const user = process.getuid() === 0 ? { through: AS_NOBODY, env: { HOME: "/nonexistent", USER: "nobody" } } : {};
   const others = [{ folder: elsewhere }, { env: { TZ: "Asia/Kathmandu" } }, user];
