@@ -105,7 +105,8 @@ function byRule(block: Block, rule: Rule, settings: Settings): Decision {
   if (placement) return unmarked(`it is unmarked, ${PLACES[placement]}`);
   if (block.embedded) return unmarked("it is unmarked, in an admonition or internal section");
   // Such a language is asked for by name in a book too, whose chapters mark nothing for it.
-  if (languageOf(block)?.examples?.onlyWarns && isListed(language, settings)) return RUN;
+  const own = languageOf(block);
+  if (own?.examples?.onlyWarns && isListed(own.name, settings)) return RUN;
   if (session?.program) return RUN;
   if (rule === "marked") return unmarked("only marked blocks run in this document");
   if (session) return isListed(language, settings) ? RUN : unmarked("sessions run only when asked for");

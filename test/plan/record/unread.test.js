@@ -99,3 +99,7 @@ test("a class variable of Ruby marks no block and stays code, unless the block o
   expect(commandsOf(plain, EXAMPLES)).toEqual(["@@cups = 0"]);
   expect([...commandsOf(marked), ...commandsOf(plain, { runners: { rb: "ruby" } })]).toEqual(["cups = 0", "cups = 0"]);
 });
+
+test("naming Ruby runs its sessions too", () => {
+  expect(statesOf(fence("irb", ">> 1", "=> 1"), { languages: ["ruby"] })).toEqual(["1 run"]);
+});
