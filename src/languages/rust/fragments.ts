@@ -3,12 +3,14 @@
 import type { Project } from "./cargo.js";
 import type { CompileError } from "./rustc.js";
 
+/** A variable that nothing defines may share its name with a macro, a module or an attribute, as `path` does. */
+const VARIABLE = /^(?:cannot find value|expected value, found [a-z -]+) `([a-z_]\w*)`(?: in this scope|$)/;
 /** How rustc says, in one version or another, that nothing defines a name. The first group is the name. */
 const UNKNOWN = [
   /^cannot find .*`([^`]+)` in (?:this scope|the crate root|the list of imported crates|module `(?:crate|self|super)`|`crate`)/,
   /^failed to resolve: (?:use of un(?:declared|resolved)|.*missing crate|could not find (?=.*(?:crate root|imported crates)))[^`]*`([^`]+)`/,
   /^(?:can't find crate for|file not found for module) `([^`]+)`/,
-  /^expected value, found module `(self)`/,
+  VARIABLE,
   /too many leading `(super)` keywords/,
 ];
 const NOT_WHOLE = new Map([
@@ -57,13 +59,15 @@ function isTurnedOff({ remarks }: CompileError): boolean {
 }
 
 export function lacksCrate(errors: CompileError[], project: Project): boolean {
-  const aboutCrates = errors.filter(({ message, remarks }) => /\bcrate\b/.test(message + remarks));
+  const aboutCrates = errors.filter(({ message, remarks }) =>
+    /(?:missing(?: a)?|unlinked|undeclared|find) crate/.test(message + remarks),
+  );
   return unknownNames(aboutCrates, project).length > 0;
 }
 
 /** No crate exports a variable. */
 export function lacksVariable(errors: CompileError[]): boolean {
-  return errors.some(({ message }) => /^cannot find value `[a-z]|^expected value, found module `self`/.test(message));
+  return errors.some(({ message }) => VARIABLE.test(message));
 }
 
 /**

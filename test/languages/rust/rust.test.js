@@ -7,7 +7,7 @@ import { CRATE, LIBRARY, manifest, RUSTUP, TOOLS } from "./crate.js";
 
 const rust = (...code) => fence("rust", ...code);
 const TRY = "try --lang rust README.md";
-/** It has no 2024 edition. CI runs these tests with the newest Rust too. */
+/** It has no 2024 edition, says more after a failed glob, and writes among its downloads. CI runs these tests with the newest Rust too. */
 const isOld = Number(execaSync("rustc", ["-V"], { reject: false }).stdout?.split(".")[1]) < 85;
 const outcomes = ({ steps }) => steps.map((step) => step.skip_reason ?? step.failure?.line ?? step.status);
 
@@ -55,6 +55,7 @@ describe.skipIf(lacks(...TOOLS))("Rust", { timeout: 120_000 }, () => {
       kettle: "kettle.boil(tea_pot::steep(1))?;",
       Kettle: "use tea_pot::steep; let k = Kettle::new();",
       leaf: "use tea_pot::*; steep(leaf);",
+      path: "use tea_pot::*; steep(path);",
       serde: "use serde::Serialize;",
       "leaves code out": "let n = ...;",
       signature: "fn steep(minutes: u32) -> u32;",
@@ -147,17 +148,23 @@ describe.skipIf(lacks(...TOOLS))("Rust", { timeout: 120_000 }, () => {
     expect(outcomes(await p.json(TRY))).toEqual(["passed", expect.stringContaining("cargo fetch")]);
   });
 
-  test("confined, a crate gets what cargo has downloaded, and a failure is not laid to a refusal", async () => {
-    const p = project({ "../cup/Cargo.toml": manifest("cup"), "../cup/src/lib.rs": LIBRARY, ...CRATE });
-    p.write("Cargo.toml", manifest("tea-pot", `[dependencies]\ncup = { git = "file://${p.root}/cup" }`));
-    p.write("README.md", rust("assert_eq!(cup::steep(1), 61);") + rust("assert_eq!(cup::steep(1), 60);"));
-    const env = { HOME: `${p.root}/home`, CARGO_HOME: `${p.root}/home/.cargo`, ...RUSTUP };
-    const commit = "git init -q && git add . && git -c user.name=t -c user.email=t@example.invalid commit -qm x";
-    const fetched = await p.spawn("sh", ["-c", `(cd ../cup && ${commit}) && cargo fetch && rm -rf ../cup`], { env });
-    expect(fetched.exitCode, fetched.stderr).toBe(0);
-    const { steps } = await p.json(`${TRY} --confine`, { env });
-    expect(steps.map(({ status, error }) => error ?? status)).toEqual(["the command ended with status 101", "passed"]);
-  });
+  test.skipIf(isOld)(
+    "confined, a crate gets what cargo has downloaded, and a failure is not laid to a refusal",
+    async () => {
+      const p = project({ "../cup/Cargo.toml": manifest("cup"), "../cup/src/lib.rs": LIBRARY, ...CRATE });
+      p.write("Cargo.toml", manifest("tea-pot", `[dependencies]\ncup = { git = "file://${p.root}/cup" }`));
+      p.write("README.md", rust("assert_eq!(cup::steep(1), 61);") + rust("assert_eq!(cup::steep(1), 60);"));
+      const env = { HOME: `${p.root}/home`, CARGO_HOME: `${p.root}/home/.cargo`, ...RUSTUP };
+      const commit = "git init -q && git add . && git -c user.name=t -c user.email=t@example.invalid commit -qm x";
+      const fetched = await p.spawn("sh", ["-c", `(cd ../cup && ${commit}) && cargo fetch && rm -rf ../cup`], { env });
+      expect(fetched.exitCode, fetched.stderr).toBe(0);
+      const { steps } = await p.json(`${TRY} --confine`, { env });
+      expect(steps.map(({ status, error }) => error ?? status)).toEqual([
+        "the command ended with status 101",
+        "passed",
+      ]);
+    },
+  );
 
   test.skipIf(isOld)("blocks of the 2024 edition are one program, unless that would change a verdict", async () => {
     const binary = 'eprintln!("{:?}", std::env::current_exe().unwrap().file_name());';
