@@ -68,7 +68,7 @@ describe.skipIf(lacksLandlock())("confined", () => {
   test("an mdrun finds nothing more to enforce, and the step's shell lives on", async () => {
     const p = project({
       "inner.md": fence("sh", "true"),
-      "a-proof.md": runbook(["mdrun --confine inner.md", "not confined"]),
+      "a-proof.md": runbook(["mdrun --confine inner.md", "is itself confined"]),
     });
     await p.expect(0, "--confine a-proof.md");
   });
