@@ -6,6 +6,7 @@ import { join, resolve } from "node:path";
 import { execaSync } from "execa";
 import { goRows } from "./go.js";
 import { rustRows } from "./rust.js";
+import { site } from "./site.js";
 import {
   echoes,
   expansions,
@@ -63,6 +64,11 @@ const ROWS = {
       own,
       `${times(own, plain)} unconfined, ${Math.round((own - plain) * 1000)} ms more`,
     ];
+  },
+  "a site of 67 pages, `--confine`"() {
+    const pages = `--jobs 1 ${site(join(root, "confined"), 67)}/docs`;
+    const [own, plain] = time(3, mdrun(`try --confine ${pages}`), mdrun(`try ${pages}`));
+    return [mdrun(`try --confine ${pages}`), own, `${times(own, plain)} unconfined`];
   },
   "1 file, 1,000 steps": () => besideBash(echoes(root, 1, 1000)),
   "1 file, 1,000 steps with an expansion": () => besideBash(expansions(root, 1000)),

@@ -1,5 +1,6 @@
 // Decides which documents are confined, and knows what the system enforces.
 
+import { setImmediate as nextTurn } from "node:timers/promises";
 import { isatty } from "node:tty";
 import type { Settings } from "../config/settings.js";
 import type { Enforcement } from "../execute/confine/probe.js";
@@ -12,6 +13,7 @@ type Choices = Pick<Settings, "confine" | "strict" | "blocks" | "scratch" | "con
 
 let probing: Promise<Enforcement> | undefined;
 let probed: Enforcement | undefined;
+let hasGuessed = false;
 const warnedRuns = new WeakSet<object>();
 
 /** `mdrun try` is confined unless it has permission. In a container with nobody to ask, it always had. */
@@ -28,9 +30,18 @@ export function enforcement(): Promise<Enforcement> {
   return (probing ??= import("../execute/confine/probe.js").then(async ({ probe }) => (probed = await probe())));
 }
 
+/** Lets the probe run while the documents are read, where the flags show that it will be needed. */
+export async function probeEarly(flags: Choices, options: { sandbox?: boolean; dryRun?: boolean }): Promise<void> {
+  if (options.dryRun || !wantsConfinement(flags, options)) return;
+  void enforcement();
+  await nextTurn();
+}
+
 /** Whether a plan may leave to the system what it would refuse. Before the probe that is a guess: see `mustPlanAgain`. */
 export function expectsConfinement(settings: Choices, options: { sandbox?: boolean }): boolean {
-  return wantsConfinement(settings, options) && (probed ? !probed.gap : process.platform === "linux");
+  if (!wantsConfinement(settings, options)) return false;
+  hasGuessed ||= !probed;
+  return probed ? !probed.gap : process.platform === "linux";
 }
 
 /** Probes where some document needs it. True if the plans then rest on a wrong guess. */
@@ -38,8 +49,11 @@ export async function mustPlanAgain(
   documents: ({ settings: Choices } | object)[],
   options: { sandbox?: boolean },
 ): Promise<boolean> {
-  if (probed || !documents.some((one) => "settings" in one && wantsConfinement(one.settings, options))) return false;
-  return !!(await enforcement()).gap;
+  if (!hasGuessed || !documents.some((one) => "settings" in one && wantsConfinement(one.settings, options)))
+    return false;
+  const { gap } = await enforcement();
+  hasGuessed = false;
+  return !!gap;
 }
 
 /** Full confinement stands in for permission, unless strict mode was asked for. */

@@ -6,6 +6,7 @@ import { place } from "../../report/wording.js";
 import {
   enforcement,
   mustPlanAgain,
+  probeEarly,
   replacesPermission,
   wantsConfinement,
   type Enforcement,
@@ -25,6 +26,7 @@ const HOOKS = ["build", "setup", "step_setup", "step_teardown", "teardown"] as c
  * strict mode off for this run, and leaves on what confinement there is. Gives false after a no.
  */
 export async function askWhereStrict({ run }: Arguments, terminal: Terminal): Promise<boolean> {
+  await probeEarly(run.config, run);
   if (run.dryRun || run.sandbox || !isatty(0) || !isatty(2) || !isTrying(run)) return true;
   const { refused, enforced } = await findRefused(run);
   if (refused.length === 0) return true;
