@@ -63,7 +63,8 @@ export class Confinement {
       launch: (...args) => this.launch(host, ...args),
       outputPipes: () => host.outputPipes(),
       makeHome: () => host.makeHome(),
-      answers: (target) => host.answers(target),
+      // mdrun asks in the step's place, and must not take another document's server for this one's.
+      answers: async (target) => (await this.mayUsePort?.(portOf(target), true)) !== false && host.answers(target),
       close: () => host.close(),
     };
   }
@@ -157,6 +158,12 @@ export class Confinement {
     const lists = await Promise.all([...this.owners].map(([owner, host]) => host.processes.list(owner)));
     return lists.flat().map(({ pid }) => pid);
   }
+}
+
+function portOf(target: number | string): number {
+  if (typeof target === "number") return target;
+  const { port, protocol } = new URL(target);
+  return Number(port) || (protocol === "https:" ? 443 : 80);
 }
 
 /** Gives the folder, which is to go first on PATH. */

@@ -66,6 +66,9 @@ async function withVictims<T>(work: (folder: string, port: number) => Promise<T>
   const parent = tmpdir().length > LONGEST_FOLDER ? "/tmp" : tmpdir();
   const folder = fs.realpathSync.native(fs.mkdtempSync(join(parent, ".mdrun-probe-")));
   const servers: Server[] = [];
+  const remove = () => removeTree(folder);
+  // Bad input may end mdrun while the probe still runs.
+  process.once("exit", remove);
   const listen = async (where: object) => {
     const server = createServer((socket) => socket.destroy());
     servers.push(server);
@@ -80,7 +83,8 @@ async function withVictims<T>(work: (folder: string, port: number) => Promise<T>
     return await work(folder, (server.address() as AddressInfo).port);
   } finally {
     for (const server of servers) server.close();
-    removeTree(folder);
+    process.off("exit", remove);
+    remove();
   }
 }
 
