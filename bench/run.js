@@ -6,6 +6,7 @@ import { join, resolve } from "node:path";
 import { execaSync } from "execa";
 import { goRows } from "./go.js";
 import { rustRows } from "./rust.js";
+import { siteRows } from "./site-rows.js";
 import { site } from "./site.js";
 import {
   echoes,
@@ -110,6 +111,7 @@ const ROWS = {
     const [own, plain] = time(9, mdrun(`--scratch ${work}`), mdrun(work));
     return [mdrun(`--scratch ${work}`), own, `${(own - plain).toFixed(2)} s more than without`];
   },
+  ...siteRows({ root, env, mdrun, time, times, once }),
   ...goRows({ root, mdrun, time, times }),
   ...rustRows({ root, mdrun, time, times }),
   ...(process.env.MDRUN_TEST_ENGINE && {
