@@ -26,7 +26,7 @@ export interface Linked {
 }
 
 /** What says that a file cannot be had through `require`. */
-const NEEDS_IMPORT = /ERR_REQUIRE_(ESM|ASYNC_MODULE)|ERR_PACKAGE_PATH_NOT_EXPORTED|Top-level await|\.mts\b/;
+const NEEDS_IMPORT = /ERR_REQUIRE_(ESM|ASYNC_MODULE)|ERR_PACKAGE_PATH_NOT_EXPORTED|Top-level await/;
 /** Node has no module hooks before 20.6. There, TypeScript files are all loaded as CommonJS. */
 const HAS_HOOKS = "register" in Module;
 

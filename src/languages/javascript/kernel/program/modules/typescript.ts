@@ -22,6 +22,6 @@ function requireTypeScript(module: CompilingModule, path: string): void {
 
 // Not enumerable, or Node would try them for each `require` without an extension, as it does for no reader.
 const { extensions } = createRequire(scriptPath);
-for (const extension of canLoadTypeScript ? [".ts", ".cts", ".tsx"] : [])
+for (const extension of canLoadTypeScript ? [".ts", ".cts", ".mts", ".tsx"] : [])
   if (!(extension in extensions))
     Object.defineProperty(extensions, extension, { value: requireTypeScript, writable: true, configurable: true });
