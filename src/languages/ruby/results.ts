@@ -2,7 +2,7 @@
 // all, and what statement each is about.
 
 import type { Line } from "../../model/document.js";
-import { maskStrings, splitRemark } from "../../model/literals.js";
+import { isLiteral, maskStrings, splitRemark } from "../../model/literals.js";
 import type { ShownResult } from "../../model/results.js";
 import { readClaim, type CommentLine } from "../comments.js";
 
@@ -10,6 +10,8 @@ import { readClaim, type CommentLine } from "../comments.js";
 const COMMENT = [/(?<=^\s*)#/, /#(?= ?=>)/, /(?<=\s)#(?![{@$])/];
 /** Values that other languages do not have, before the author's words about them. */
 const OWN_VALUE = /^(?:nil|:\w+[?!]?|#<.*>)(?=[\s,;.])/s;
+const OWN_SCALAR = /\bnil\b|(?<![\w:]):\w+[?!]?/g;
+const RAISES = /^(?:raises (?:an? )?[A-Z][\w:]*|[A-Z][\w:]* is raised)$/;
 
 interface Run {
   /** The last row of code before or beside the comments, counted from 0. */
@@ -20,7 +22,7 @@ interface Run {
 
 export function rubyResults(code: readonly Line[]): ShownResult[] {
   return runsOf(code).flatMap(({ row, statement, lines }): ShownResult | [] => {
-    const claim = readClaim(lines);
+    const claim = readClaim(lines) ?? ownBareClaim(lines[0] as CommentLine);
     // Under a statement, a comment without an arrow is as likely to be about the next one.
     if (!claim || (claim.form === "bare" && claim.place.lines[0] !== code[row])) return [];
     return { ...withRemark(claim), statement, subject: row < 0 ? undefined : { kind: "row", row: row + 1 } };
@@ -43,6 +45,18 @@ function runsOf(code: readonly Line[]): Run[] {
     commentRow = row;
   }
   return runs;
+}
+
+/** A comment that is only a value or an error, in a spelling that other languages do not have. */
+function ownBareClaim({ source, start, end }: CommentLine): ShownResult | undefined {
+  const content = source.text.slice(start, end);
+  const text = content.trim();
+  if (!RAISES.test(text) && !isLiteral(maskStrings(text).replace(OWN_SCALAR, "0").replaceAll("=>", ":")))
+    return undefined;
+  const from = start + content.indexOf(text);
+  const continuation = `${/^\s*/.exec(source.text)?.[0] ?? ""}# => `;
+  const place = { lines: [source], start: from, end: from + text.length, continuation };
+  return { line: source.line, statement: "", text, form: "bare", place };
 }
 
 function withRemark(claim: ShownResult): ShownResult {

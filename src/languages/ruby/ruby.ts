@@ -17,6 +17,7 @@ export const ruby: Language = {
   kernel: async () => (await import("./kernel/ruby.js")).rubyKernel,
   session: { read: readIrbSession, script: irbSession },
   results: rubyResults,
+  mayShowResult: /#/,
   examples: { onlyWarns: true, prints: /(?<![\w.:])(?:puts|printf?|pp?)[ (]/, isOwnFile },
 };
 

@@ -63,11 +63,14 @@ describe.skipIf(lacks("ruby"))("Ruby's examples", () => {
     expect(outcomes(await tryRuby(text, GEM))).toEqual([expect.stringContaining("the reader's lib/pot.rb"), "passed"]);
   });
 
-  test("start a class anew where they name its superclass", () =>
+  test("start a class anew where they say again what it is made from", () =>
     expectOutcomes([
       ["class Cup < Hash\n  def full? = true\nend", "passed"],
       ["class Cup\n  def hot? = full?\nend\nCup.new.hot? # => true", "passed"],
       ["class Cup < Array\nend\nCup.new.respond_to?(:full?) # => false", "passed"],
+      ["class Mug\n  include Pot::Brewing\n  SIZE = 1\nend", "passed"],
+      ["class Mug\n  include Comparable\nend\nMug.constants # => [:SIZE]", "passed"],
+      ["class Mug\n  include Pot::Brewing\nend\nMug.constants # => []", "passed"],
     ]));
 
   test("are stopped before they install, write outside the project or reach another host", async () => {
@@ -76,7 +79,7 @@ describe.skipIf(lacks("ruby"))("Ruby's examples", () => {
       'File.open("#{ENV["OUTSIDE"]}/a", "w") rescue nil',
       'File.write("#{ENV["OUTSIDE"]}/a", "")',
       'require "socket"\nAddrinfo.getaddrinfo("tea.invalid", 80, nil, nil, nil, Socket::AI_NUMERICHOST)',
-      'File.write("a", `echo 1`)\nTCPServer.open("127.0.0.1", 0) { |one| TCPSocket.new("127.0.0.1", one.addr[1]) }',
+      'File.write("a", `echo 1`, mode: "a")\nFile.open("a", mode: "r", &:read)\nTCPServer.open("127.0.0.1", 0) { |one| TCPSocket.new("127.0.0.1", one.addr[1]) }',
     );
     // Nothing can be made under a file, should the guard fail.
     const report = await tryRuby(text, {}, "", { env: { OUTSIDE: process.execPath } });
@@ -106,8 +109,9 @@ describe.skipIf(lacks("ruby"))("Ruby's process", () => {
   });
 
   test("runs blocks as the main script, with no library that they did not require", async () => {
-    const code = 'require_relative "cup"\n[__FILE__ == $0, CUP, defined?(JSON), defined?(Socket), local_variables]';
-    const report = await tryRuby(blocks(`${code} # => [true, 1, nil, nil, []]`), { "cup.rb": "CUP = 1" });
+    const code =
+      'require_relative "cup"\n[__FILE__ == $0, CUP, defined?(JSON), defined?(Socket), local_variables, Object.ancestors.all?(&:name)]';
+    const report = await tryRuby(blocks(`${code} # => [true, 1, nil, nil, [], true]`), { "cup.rb": "CUP = 1" });
     expect([report.status, report.results.checked]).toEqual(["passed", 1]);
   });
 

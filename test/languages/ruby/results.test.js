@@ -26,6 +26,7 @@ const RESULTS = [
   ["(1..9).to_a", "[1, 2, ...]", "[2, ...]"],
   ['"6 #" =~ /6 #/', "0", "1"],
   ['warn "hot"', "hot", "cold"],
+  ["1..2", "Range.new(1, 2)", "Range.new(1, 3)"],
   ["a, b = 1, 2", "[1, 2]", "[2, 1]"],
   ["1 +\n  2", "3", "2"],
   ["[1, 2]\n  .map(&:succ)\n  .sum", "5", "3"],
@@ -70,6 +71,12 @@ describe.skipIf(lacks("ruby"))("results in Ruby", () => {
     code.push("def one", "  return 1 # => 2", "end", "one");
     const { steps, results } = await tryRuby(fence("ruby", ...code));
     expect([steps[0].status, steps[0].stdout, results.checked]).toEqual(["passed", "1 # => 2\n[1]", 0]);
+  });
+
+  test("need no arrow beside a statement", async () => {
+    const code = [":a # :a", "1 # nil", "{ a: 1 } # { :a => 1 }", "1 # :nodoc:", "raise Pot::Cold # raises Pot::Cold"];
+    const text = fence("ruby", ...code, "1 / 0 # ZeroDivisionError is raised", "# :b", "2 # the second");
+    expect(verdicts(await tryRuby(text, GEM))).toEqual([true, false, true, true, true]);
   });
 
   test("call nothing that a comment names", async () => {

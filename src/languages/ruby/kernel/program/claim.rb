@@ -18,7 +18,7 @@ module Mdrun
     ERRORS = [
       /\A(?:[a-z]+ ){1,3}#{NAME}\z/,
       /\A#<#{NAME}: ?(?<message>.*)>\z/m,
-      /^#{NAME}(?:\.?\z|(?::| -|,)\s+(?<message>.*)| ?\((?<message>.*)\)\s*\z| (?<message>["'].*))/m,
+      /^#{NAME}(?:(?: is raised)?\.?\z|(?::| -|,)\s+(?<message>.*)| ?\((?<message>.*)\)\s*\z| (?<message>["'].*))/m,
       /^(?:\S+:\d+:in \S+(?: \S+)??: )?(?<message>.*) \(#{NAME}\)$/
     ].freeze
 
@@ -33,7 +33,7 @@ module Mdrun
     end
 
     def value?(value, inspected)
-      (literal? && same?(value, literal.first)) || printed?(inspected) || abridges?(inspected)
+      (literal? && same?(value, literal.first)) || printed?(inspected) || abridges?(inspected) || built?(value)
     rescue StandardError
       false
     end
@@ -75,6 +75,14 @@ module Mdrun
       rescue StandardError, ScriptError
         []
       end
+    end
+
+    # `Cup.new(2)` is built only for a value of that class, and only if the class can tell equal values.
+    def built?(value)
+      name, arguments = text.match(/\A#{NAME}\.new\((?<arguments>.*)\)\z/mo)&.captures
+      return false unless name && Claim.new("[#{arguments}]").literal? && value.instance_of?(Object.const_get(name))
+
+      value.method(:==).owner != BasicObject && value == TOPLEVEL_BINDING.dup.eval(text)
     end
 
     # `#<Pot::Cup>` stands for any object that prints with that name.

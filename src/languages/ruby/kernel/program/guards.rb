@@ -11,7 +11,7 @@ module Mdrun
     }.freeze
     STARTS = %i[system spawn exec `].freeze
 
-    attr_writer :policy
+    attr_accessor :policy
 
     def initialize(policy, project)
       writes = policy[:writes] || { variables: [], folders: [] }
@@ -24,19 +24,19 @@ module Mdrun
 
     private
 
-    # Has the block look at the arguments of each call first.
-    def before(owner, names, visibility = :public, &check)
+    # Has the block look at the arguments of each call first. A prepended module would show in `ancestors`.
+    def before(owner, names, visibility = :public)
       guards = self
-      checks = Module.new
       names.each do |name|
-        checks.define_method(name) do |*args, &block|
-          check.call(args) if guards.instance_variable_get(:@policy)
-          super(*args, &block)
+        original = owner.instance_method(name)
+        checked = proc do |*args, &block|
+          yield(args) if guards.policy
+          original.bind_call(self, *args, &block)
         end
-        checks.send(:ruby2_keywords, name)
-        checks.send(visibility, name)
+        Source.quietly { owner.define_method(name, &checked) }
+        owner.send(:ruby2_keywords, name)
+        owner.send(visibility, name)
       end
-      owner.prepend(checks)
     end
 
     def watch_files
@@ -45,11 +45,11 @@ module Mdrun
       end
       before(IO.singleton_class, %i[write binwrite]) { |args| check_paths(args.take(1)) }
       before(File, [:initialize], :private) { |args| check_opening(args) }
-      before(Object, [:open], :private) { |args| check_opening(args) }
+      before(Kernel, [:open], :private) { |args| check_opening(args) }
     end
 
     def watch_commands
-      before(Object, STARTS, :private) { |args| check_command(args) }
+      before(Kernel, STARTS, :private) { |args| check_command(args) }
       before(Kernel.singleton_class, STARTS) { |args| check_command(args) }
       before(Process.singleton_class, %i[spawn exec]) { |args| check_command(args) }
       before(IO.singleton_class, [:popen]) { |args| check_command(args) }

@@ -103,7 +103,7 @@ module Mdrun
     def of_comment(claim, value, inspected, printed)
       is_equal = claim.value?(value, inspected) || (!printed.empty? && claim.printed?(printed))
       # A literal says what type the value has, so :tea is not ":tea".
-      { isEqual: is_equal, spellings: claim.literal? ? nil : [spell(value, :to_s)] }
+      { isEqual: is_equal ? true : false, spellings: claim.literal? ? nil : [spell(value, :to_s)] }
     end
 
     # An answer that fits has been judged with its output.

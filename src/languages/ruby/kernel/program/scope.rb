@@ -48,14 +48,21 @@ module Mdrun
       end
     end
 
-    # An example that names a class's superclass shows the whole class, and is an alternative to an earlier one.
+    # An example that says again what a class is made from shows the whole class, as an alternative to the earlier one.
     def make_room(source)
-      source.definitions.each do |name, _, has_superclass|
-        remove(name) if has_superclass && @sources.key?(origin_of(name)&.first)
+      source.definitions.each do |name, _, node|
+        next unless node.first == :class && @sources.key?(origin_of(name)&.first)
+
+        remove(name) if node[2] || includes_again?(Object.const_get(name), source.calls('include', [node]))
       end
     end
 
     private
+
+    def includes_again?(mod, calls)
+      names = mod.is_a?(Module) ? mod.included_modules.filter_map(&:name) : []
+      calls.any? { |call| names.include?(call.last.flatten.grep(String).grep(/\A[A-Z]/).join('::')) }
+    end
 
     def origin_of(constant)
       Object.const_source_location(constant)

@@ -73,12 +73,11 @@ module Mdrun
       within.grep(Array).flat_map { |node| [*([node] if node.first.is_a?(Symbol)), *nodes(node)] }
     end
 
-    # The classes and modules at the top level: the name of each, its row, and whether it has a superclass.
+    # The classes and modules at the top level: the name of each, its row, and its node.
     def definitions
-      statements.filter_map do |type, head, superclass|
-        next unless %i[class module].include?(type) && head.first == :const_ref
-
-        [head.dig(1, 1), head.dig(1, 2, 0), type == :class && !superclass.nil?]
+      statements.filter_map do |node|
+        type, head = node
+        [head.dig(1, 1), head.dig(1, 2, 0), node] if %i[class module].include?(type) && head.first == :const_ref
       end
     end
 
@@ -87,8 +86,8 @@ module Mdrun
     end
 
     # The nodes that call this method with arguments and no receiver.
-    def calls(name)
-      nodes.select do |type, callee|
+    def calls(name, within = statements)
+      nodes(within).select do |type, callee|
         (type == :command && callee[1] == name) || (type == :method_add_arg && callee.flatten[0,
                                                                                               3] == [:fcall, :@ident,
                                                                                                      name])
