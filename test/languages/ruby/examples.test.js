@@ -79,7 +79,7 @@ describe.skipIf(lacks("ruby"))("Ruby's examples", () => {
       'File.open("#{ENV["OUTSIDE"]}/a", "w") rescue nil',
       'File.write("#{ENV["OUTSIDE"]}/a", "")',
       'require "socket"\nAddrinfo.getaddrinfo("tea.invalid", 80, nil, nil, nil, Socket::AI_NUMERICHOST)',
-      'File.write("a", `echo 1`, mode: "a")\nFile.open("a", mode: "r", &:read)\nTCPServer.open("127.0.0.1", 0) { |one| TCPSocket.new("127.0.0.1", one.addr[1]) }',
+      'File.write("a", `echo 1`, mode: "a")\nFile.open("a", mode: "r", &:read)\nTCPServer.open("127.0.0.1", 0) { |one| TCPSocket.new("127.0.0.1", one.addr[1]); Socket.tcp("127.0.0.1", one.addr[1]) }',
     );
     // Nothing can be made under a file, should the guard fail.
     const report = await tryRuby(text, {}, "", { env: { OUTSIDE: process.execPath } });

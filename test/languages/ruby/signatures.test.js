@@ -10,7 +10,12 @@ import { GEM, tryRuby } from "./support.js";
 
 const KERNEL = join(ROOT, "src/languages/ruby/kernel");
 const SIGNATURES = fs.readFileSync(join(KERNEL, "program.rbs"), "utf8");
-const ENV = { RUBYOPT: "-rrbs/test/setup", RBS_TEST_TARGET: "Mdrun::*", RBS_TEST_OPT: "-I sig", RBS_TEST_LOGLEVEL: "error" };
+const ENV = {
+  RUBYOPT: "-rrbs/test/setup",
+  RBS_TEST_TARGET: "Mdrun::*",
+  RBS_TEST_OPT: "-I sig",
+  RBS_TEST_LOGLEVEL: "error",
+};
 
 const TEXT =
   fence("ruby", "{ a: [1] } # => {a: [1]}", "Object.new # => #<Object>", "1 / 0 # => ZeroDivisionError: divided by 0") +
@@ -31,12 +36,16 @@ function runWith(signatures) {
 describe("the Ruby kernel's signatures", () => {
   test("name each of its methods", () => {
     const namesIn = (text) => new Set(text.match(/(?<=^ *def (?:self\.)?)(?!self\.|on_)\w+\??/gm));
-    const sources = fs.readdirSync(join(KERNEL, "program")).map((name) => fs.readFileSync(join(KERNEL, "program", name)));
+    const sources = fs
+      .readdirSync(join(KERNEL, "program"))
+      .map((name) => fs.readFileSync(join(KERNEL, "program", name)));
     expect(namesIn(SIGNATURES)).toEqual(namesIn(sources.join("\n")));
   });
 
   test.skipIf(lacks("ruby"))("hold for each call, where a wrong one does not", async () => {
-    expect(statuses(await runWith(SIGNATURES))).toBe("passed passed passed passed skipped skipped skipped skipped failed");
+    expect(statuses(await runWith(SIGNATURES))).toBe(
+      "passed passed passed passed skipped skipped skipped skipped failed",
+    );
     const wrong = await runWith(SIGNATURES.replace("def literal?: () -> bool", "def literal?: () -> String"));
     expect(wrong.steps[0].stderr).toContain("ReturnTypeError");
   });

@@ -57,14 +57,19 @@ module Mdrun
 
     # Loading the library here would hide that an example forgets to.
     def watch_sockets
-      return watch_hosts if Object.const_defined?(:TCPSocket)
+      return watch_hosts if sockets?
 
       TracePoint.new(:end) do |trace|
-        next unless Object.const_defined?(:TCPSocket)
+        next unless sockets?
 
         trace.disable
         watch_hosts
       end.enable
+    end
+
+    # This method comes from the library's part in Ruby, which is loaded last.
+    def sockets?
+      Object.const_defined?(:Socket) && Socket.respond_to?(:tcp)
     end
 
     def watch_hosts
