@@ -134,12 +134,12 @@ export const STEP_FLAGS = [
   {
     ...flag(
       "--changed",
-      "run only what uncommitted work affects; --changed=REF, what differs from REF",
+      "run only what uncommitted work affects; --changed=REF or A...B, what differs from that",
       ({ run }, value) => (run.changed = value || true),
     ),
     hasOptionalValue: true,
   },
-  flag("-w, --watch", "rerun a document when it or its inputs change", ownSwitch("watch")),
+  flag("-w, --watch", "rerun a document when what it depends on changes", ownSwitch("watch")),
 ];
 
 export const SHELL_FLAGS = [

@@ -13,7 +13,7 @@ import { ASSERTION_PREFIXES, VERBS } from "../../src/plan/assertions.ts";
 import { project, ROOT } from "../support/project.js";
 import { lacks } from "../support/tools.js";
 
-const PAGES = globSync(["README.md", "docs/**/*.md", "skills/*.md"], { cwd: ROOT });
+const PAGES = globSync(["README.md", "CONTRIBUTING.md", "docs/**/*.md", "skills/*.md"], { cwd: ROOT });
 const read = (page) => fs.readFileSync(join(ROOT, page), "utf8");
 const examples = (language) =>
   PAGES.flatMap((page) =>
@@ -36,7 +36,15 @@ test("the example book renders", async () => {
 });
 
 test.for(examples("markdown"))("the document shown at %s passes", async ([, text], { skip }) => {
-  skip(["sqlite3", "zsh", "python3"].some((tool) => text.includes(tool) && lacks(tool)));
+  const tools = {
+    sqlite3: "sqlite3",
+    zsh: "zsh",
+    python3: "python3",
+    "```rust": "rustdoc",
+    "```go": "go",
+    "```ruby": "ruby",
+  };
+  skip(Object.entries(tools).some(([sign, tool]) => text.includes(sign) && lacks(tool)));
   const p = project({ "doc.md": text, "kettle.sh": read("examples/book/kettle.sh") });
   // Its image would have to be pulled.
   await p.expect(0, text.includes("container=") ? "lint doc.md" : "doc.md");
