@@ -39,7 +39,7 @@ export interface ProgramRun {
 export function readEvents({ stdout, stderr }: Outcome, mark: string, first: number): ProgramRun {
   const blocks = new Map<number, BlockRun>();
   const runOf = (index: number) =>
-    blocks.get(index) ?? (blocks.set(index, { stdout: "", stderr: "", probes: [] }).get(index) as BlockRun);
+    blocks.get(index) ?? blocks.set(index, { stdout: "", stderr: "", probes: [] }).get(index);
   let hasEnded = false;
   const [current] = (["stdout", "stderr"] as const).map((stream) => {
     let index = first;

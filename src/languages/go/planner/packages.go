@@ -48,7 +48,8 @@ func loadPackages(m *module, blocks []*block) *packages {
 		}
 	}
 	var all []listed
-	all, p.complaint = m.list(append([]string{"-export", "-deps", "-json=ImportPath,Name,Dir,Export,Error,DepsErrors", "--"}, paths...)...)
+	options := []string{"-export", "-deps", "-json=ImportPath,Export,Error,DepsErrors", "--"}
+	all, p.complaint = m.list(append(options, paths...)...)
 	for _, one := range all {
 		p.listed[one.ImportPath] = one
 		p.compiled = append(p.compiled, one.Export)
@@ -60,8 +61,9 @@ func loadPackages(m *module, blocks []*block) *packages {
 
 // namesOnePackage is false for what `go list` would take for a pattern, a folder, a file or a version.
 func namesOnePackage(path string) bool {
-	return !contains([]string{"", "all", "std", "cmd", "tool", "work", "C"}, path) && !strings.ContainsAny(path[:1], "./") &&
-		!strings.Contains(path, "...") && !strings.Contains(path, "@") && (strings.Contains(path, "/") || !strings.HasSuffix(path, ".go"))
+	isWord := contains([]string{"", "all", "std", "cmd", "tool", "work", "C"}, path)
+	isFile := strings.HasSuffix(path, ".go") && !strings.Contains(path, "/")
+	return !isWord && !isFile && !strings.ContainsAny(path[:1], "./") && !strings.Contains(path, "...") && !strings.Contains(path, "@")
 }
 
 func (p *packages) open(path string) (io.ReadCloser, error) {
