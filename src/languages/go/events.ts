@@ -38,8 +38,11 @@ export interface ProgramRun {
 /** What was printed before any block, as the packages were initialised, goes to the block `first`. */
 export function readEvents({ stdout, stderr }: Outcome, mark: string, first: number): ProgramRun {
   const blocks = new Map<number, BlockRun>();
-  const runOf = (index: number) =>
-    blocks.get(index) ?? blocks.set(index, { stdout: "", stderr: "", probes: [] }).get(index);
+  const runOf = (index: number): BlockRun => {
+    const run = blocks.get(index) ?? { stdout: "", stderr: "", probes: [] };
+    blocks.set(index, run);
+    return run;
+  };
   let hasEnded = false;
   const [current] = (["stdout", "stderr"] as const).map((stream) => {
     let index = first;

@@ -56,10 +56,10 @@ describe.skipIf(lacks("go"))("Go's results", () => {
     const { stdout } = await folder.go("test", "-v", "-vet=off", ".");
     const judged = [...stdout.matchAll(/^--- (PASS|FAIL)/gm)].map(([, word]) => word === "PASS");
     expect(new Set(judged).size).toBe(2);
-    const { steps, results } = await folder.report();
+    const { steps } = await folder.report("--lang go README.md");
     const named = (passes, at) => `${EXAMPLES[at % EXAMPLES.length]}: ${passes}`;
     expect(steps.map(({ status }) => status === "passed").map(named)).toEqual([...judged, ...judged].map(named));
-    expect(results.unchecked).toBe(0);
+    expect(steps.map(({ assertions }) => assertions.length)).toEqual(steps.map(() => 1));
   });
 
   const SHOWN = [
