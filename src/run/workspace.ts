@@ -213,7 +213,8 @@ export class Workspace {
 
   private async confine({ binary, gap }: Enforcement, actions: Action[]): Promise<void> {
     const { planned, scratch, run } = this;
-    this.facts.confined = gap ? (binary ? "partly" : "not") : "fully";
+    const enforced = gap ? "partly" : "fully";
+    this.facts.confined = binary ? enforced : "not";
     const code = codeOf(planned, actions);
     this.warnings.push(...confinementWarnings({ binary, gap }, code, run.machines));
     if (!binary) return;
