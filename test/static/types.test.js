@@ -94,13 +94,15 @@ const NAMES = {
     { "export open": true, "member close": true },
   ],
   "a method or a key with no type to go by": [
-    js("yours.wipe({ tries: 1 }); yours.scrub(); yours.map(String);") + js("light: {", "  color: 1,", "  hue: 2,", "}"),
+    js("yours.wipe({ tries: 1 }); yours.scrub(); yours.later(); yours.map(String);") +
+      js("light: {", "  color: 1,", "  hue: 2,", "}"),
     {
       "export yours": false,
       "export hue": false,
       "name wipe": true,
       "name tries": true,
       "name scrub": false,
+      "name later": true,
       "name light": true,
       "name color": true,
       "name hue": false,

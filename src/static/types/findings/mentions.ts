@@ -10,7 +10,8 @@ import { rowAt, type BlockContext } from "./context.js";
 import { isBlockPath } from "./origins.js";
 
 const COMMENT = /\/\*[^]*?\*\/|\/\/.*/g;
-const MEMBER = /[{;\n][ \t]*(?:(?:readonly|static|public|abstract|async|get|set) )*([\w$]+)\??[:(<]/g;
+const MEMBER =
+  /[{;\n][ \t]*(?:(?:readonly|static|public|abstract|async|get|set|export|declare|function|const) )*([\w$]+)\??[:(<]/g;
 const KEY = /^[ \t]*([\w$]+):(?= |$)/gm;
 /** A method of these is more likely the language's than the package's. */
 const STANDARD = [Array, String, Promise, Map, Set, Function, EventTarget].map(({ prototype }) => prototype as object);
@@ -46,7 +47,7 @@ export function mentionedNames(context: BlockContext): UsedName[] {
     }));
 }
 
-/** The name of every member that the package's types declare anywhere. */
+/** The name of every member and function that the package's types declare anywhere. */
 function membersIn(program: Program, folder: string): Set<string> {
   const byFolder = known.get(program) ?? new Map<string, Set<string>>();
   known.set(program, byFolder);
