@@ -8,7 +8,7 @@ export function libraryCompiler(ts: typeof TS, version: Compiler["version"]): Co
   const parsed = new Map<string, TS.SourceFile | undefined>();
   const readConfig = (path: string, files?: Map<string, string>) => {
     const readFile = (one: string) => files?.get(one) ?? ts.sys.readFile(one);
-    const { config, error }: { config?: unknown; error?: TS.Diagnostic } = ts.readConfigFile(path, readFile);
+    const { config, error } = ts.readConfigFile(path, readFile) as { config?: unknown; error?: TS.Diagnostic };
     const read = ts.parseJsonConfigFileContent(config ?? {}, ts.sys, dirname(path), undefined, path);
     return { ...read, errors: error ? [error] : read.errors };
   };
