@@ -8,9 +8,9 @@ export function libraryCompiler(ts: typeof TS, version: Compiler["version"]): Co
   const parsed = new Map<string, TS.SourceFile | undefined>();
   const readConfig = (path: string, files?: Map<string, string>) => {
     const readFile = (one: string) => files?.get(one) ?? ts.sys.readFile(one);
-    const { config, error } = ts.readConfigFile(path, readFile) as { config?: unknown; error?: TS.Diagnostic };
-    const read = ts.parseJsonConfigFileContent(config ?? {}, ts.sys, dirname(path), undefined, path);
-    return { ...read, errors: error ? [error] : read.errors };
+    const json = ts.readConfigFile(path, readFile);
+    const read = ts.parseJsonConfigFileContent(json.config ?? {}, ts.sys, dirname(path), undefined, path);
+    return { ...read, errors: json.error ? [json.error] : read.errors };
   };
 
   function hostFor(options: TS.CompilerOptions, files: Map<string, string>): TS.CompilerHost {
