@@ -38,15 +38,15 @@ export function falsify(text, results) {
 export function falsifyChecks(text, checks) {
   const literals = shownResults(text).filter(({ line }) => checks.some((one) => one.line === line));
   const lines = falsify(text, literals).split("\n");
-  const falsified = checks.filter(({ type, line }) => {
-    if (literals.some((one) => one.line === line)) return true;
-    // A transcript's check stands at its command.
+  const falsified = checks.flatMap(({ type, line }) => {
+    if (literals.some((one) => one.line === line)) return line;
+    // A transcript's check stands at its command while it holds.
     const row = type === "transcript" ? line : line - 1;
     const isOutput = /\w/.test(lines[row]) && !/\/\/|\/\*|#|^\s*([$>]|```|\.\.\.)|\\$/.test(lines[row]);
     if (isOutput) lines[row] = lines[row].replace(/\w(?=\W*$)/, (last) => (last === "7" ? "8" : "7"));
-    return isOutput;
+    return isOutput ? row + 1 : [];
   });
-  return { text: lines.join("\n"), checks: falsified };
+  return { text: lines.join("\n"), lines: falsified };
 }
 
 function isLiteral(text) {

@@ -109,12 +109,12 @@ function falsified({ folder }, accepted, tryIt) {
   const paths = [...new Set(confirmed.map(({ path }) => path))];
   const texts = paths.map((path) => fs.readFileSync(resolve(folder, path), "utf8"));
   const changed = paths.flatMap((path, at) => {
-    const { text, checks } = falsifyChecks(
+    const { text, lines } = falsifyChecks(
       texts[at],
       confirmed.filter((one) => one.path === path),
     );
     fs.writeFileSync(resolve(folder, path), text);
-    return checks;
+    return lines.map((line) => ({ path, line }));
   });
   const red = changed.length > 0 ? checksThat(false, tryIt()) : [];
   paths.forEach((path, at) => fs.writeFileSync(resolve(folder, path), texts[at]));
@@ -128,7 +128,7 @@ function falsified({ folder }, accepted, tryIt) {
 function broken({ module, breakPackage }, accepted, tryIt) {
   const name = module.replace(".", "\\.");
   const loads = new RegExp(`(require\\(|from |import )["']?${name}\\b|(^|\\| *)${name} `, "m");
-  const working = accepted.steps.filter(({ status, step }) => status === "passed" && loads.test(step.command));
+  const working = accepted.steps.filter(({ status, step }) => status === "passed" && !step.writes && loads.test(step.command));
   breakPackage();
   const { steps } = tryIt();
   const isRed = ({ path, step }) =>
