@@ -169,6 +169,14 @@ describe.skipIf(lacks("git"))("--changed", () => {
     expect(await ran(p, "--changed docs")).toBe("built include linked outside");
   });
 
+  test("a glob that matches nothing leaves its document out, and says so", async () => {
+    const p = await repository({ "a.md": needs(["scr"]) + passes });
+    await p.commit();
+    const { all } = await p.expect(0, "--changed a.md");
+    expect(all).toMatch(/a\.md:2: "scr" of inputs matches no file/);
+    expect(all).toContain("Left 1 unchanged");
+  });
+
   test("A...B compares with the merge base", async () => {
     const p = await repository({
       ...{ "a.md": needs(["a.txt"]) + passes, "b.md": needs(["b.txt"]) + passes },

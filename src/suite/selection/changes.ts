@@ -43,7 +43,8 @@ export class Changes {
   private mayMissInput(input: Input): boolean {
     const files = this.inputFiles.of(input).map((file) => this.real(file));
     const isBehindUnseenLink = (file: string) => this.known.unseenTargets.some((target) => isWithin(target, file));
-    return !files.some((file) => this.known.has(file)) || files.some(isBehindUnseenLink);
+    const isAllUnseen = files.length > 0 && !files.some((file) => this.known.has(file));
+    return isAllUnseen || files.some(isBehindUnseenLink);
   }
 
   private include(file: string): boolean {
