@@ -37,7 +37,10 @@ function page(n) {
 /** Gives the folder. Its pages are in docs/, their tests in vitest/, and their scripts in bare/. */
 export function site(root, pages) {
   const manifest = { name: "toolkit", type: "module", exports: { ".": { import: "./dist/index.mjs" } } };
-  const modules = times(MODULES, (n) => [`dist/add${n}.mjs`, `export const add${n} = (list) => list.map((one) => one + ${n});\n`]);
+  const modules = times(MODULES, (n) => [
+    `dist/add${n}.mjs`,
+    `export const add${n} = (list) => list.map((one) => one + ${n});\n`,
+  ]);
   const scripts = times(pages, (n) => {
     const { name, imports, blocks } = examples(n);
     const bodies = blocks.map((lines) => lines.join("\n"));
@@ -69,6 +72,10 @@ export function site(root, pages) {
 export function repository(root, documents, files) {
   const pages = times(documents, (n) => [`docs/${n}.md`, `\`\`\`console\n$ /bin/echo ${n}\n${n}\n\`\`\`\n`]);
   const cwd = writeAll(join(root, "repository"), [...pages, ...filler(files)]);
-  for (const args of [["init", "-q"], ["add", "."]]) execaSync("git", args, { cwd });
+  for (const args of [
+    ["init", "-q"],
+    ["add", "."],
+  ])
+    execaSync("git", args, { cwd });
   return cwd;
 }

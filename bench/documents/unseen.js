@@ -128,7 +128,9 @@ function falsified({ folder }, accepted, tryIt) {
 function broken({ module, breakPackage }, accepted, tryIt) {
   const name = module.replace(".", "\\.");
   const loads = new RegExp(`(require\\(|from |import )["']?${name}\\b|(^|\\| *)${name} `, "m");
-  const working = accepted.steps.filter(({ status, step }) => status === "passed" && !step.writes && loads.test(step.command));
+  const working = accepted.steps.filter(
+    ({ status, step }) => status === "passed" && !step.writes && loads.test(step.command),
+  );
   breakPackage();
   const { steps } = tryIt();
   const isRed = ({ path, step }) =>
