@@ -28,7 +28,7 @@ function fromNpm(root, packages) {
     const folder = join(root, "node_modules", name);
     const code = fs.readdirSync(folder, { recursive: true, withFileTypes: true }).filter((one) => one.isFile());
     const scripts = code.map((one) => join(one.parentPath, one.name)).filter((path) => /\.[cm]?js$/.test(path));
-    const breakPackage = () => scripts.forEach((path) => fs.writeFileSync(path, 'throw new Error("broken");\n'));
+    const breakPackage = () => overwrite(scripts, 'throw new Error("broken");\n');
     return { name, module: name, folder, pages: pages ?? readmeIn(folder), breakPackage };
   });
 }
@@ -48,9 +48,16 @@ function fromConda(root, packages) {
     fs.mkdirSync(folder, { recursive: true });
     fs.writeFileSync(join(folder, "README.md"), metadata.slice(metadata.indexOf("\n\n") + 2));
     fs.writeFileSync(join(folder, "pyproject.toml"), `[project]\nname = "${name}"\nversion = "${version}"\n`);
-    const breakPackage = () => fs.writeFileSync(join(installed, module, "__init__.py"), 'raise OSError("broken")\n');
+    const breakPackage = () => overwrite([join(installed, module, "__init__.py")], 'raise OSError("broken")\n');
     return { name, module, folder, pages: "README.md", breakPackage };
   });
+}
+
+/** Gives a function that puts the files back, as another package's documents may use them. */
+function overwrite(paths, text) {
+  const before = paths.map((path) => fs.readFileSync(path));
+  for (const path of paths) fs.writeFileSync(path, text);
+  return () => paths.forEach((path, at) => fs.writeFileSync(path, before[at]));
 }
 
 function measure(project, run, isVerbose) {
@@ -127,12 +134,13 @@ function falsified({ folder }, accepted, tryIt) {
 /** Makes the package throw as it loads, and says of each passed step that loads it whether it is red. */
 function broken({ module, breakPackage }, accepted, tryIt) {
   const name = module.replace(".", "\\.");
-  const loads = new RegExp(`(require\\(|from |import )["']?${name}\\b|(^|\\| *)${name} `, "m");
+  const loads = new RegExp(`(require\\(|from |import )["']?${name}(?![\\w-])|(^|\\| *)${name} `, "m");
   const working = accepted.steps.filter(
     ({ status, step }) => status === "passed" && !step.writes && loads.test(step.command),
   );
-  breakPackage();
+  const mend = breakPackage();
   const { steps } = tryIt();
+  mend();
   const isRed = ({ path, step }) =>
     steps.some((one) => one.status === "failed" && one.path === path && one.step.number === step.number);
   return working.map((step) => ({ place: placeOf(step), isCaught: isRed(step) }));
