@@ -13,13 +13,15 @@ const AS_NOBODY = ["setpriv", "--reuid=65534", "--regid=65534", "--clear-groups"
 export function measureUnseen(root, only, isVerbose) {
   const chosen = (table) => Object.entries(table).filter(([name]) => only.length === 0 || only.includes(name));
   fs.chmodSync(root, 0o755);
-  const projects = [...fromNpm(root, chosen(NPM)), ...fromConda(root, chosen(PYTHON))];
+  const projects = [...fromNpm(join(root, "npm"), chosen(NPM)), ...fromConda(root, chosen(PYTHON))];
   const run = offlineRunner(root, { real: ["curl", "git"], path: [join(root, "python/bin")] });
   if (process.getuid() !== 0) console.warn("Only root can run the documents as another user.");
   report(projects.map((project) => measure(project, run, isVerbose)));
 }
 
+/** Its package.json would make one project of all that is below it. */
 function fromNpm(root, packages) {
+  fs.mkdirSync(root);
   install(
     root,
     packages.map(([name, { version }]) => `${name}@${version}`),
