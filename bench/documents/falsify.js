@@ -42,7 +42,8 @@ export function falsifyChecks(text, checks) {
     if (literals.some((one) => one.line === line)) return line;
     // A transcript's check stands at its command while it holds.
     const row = type === "transcript" ? line : line - 1;
-    const isOutput = /\w/.test(lines[row]) && !/\/\/|\/\*|#|^\s*([$>]|```|\.\.\.)|\\$/.test(lines[row]);
+    const goesOn = type === "transcript" && /^[^']*('[^']*'[^']*)*'[^']*$|[\\|]$/.test(lines[line - 1]);
+    const isOutput = !goesOn && /\w/.test(lines[row]) && !/\/\/|\/\*|#|^\s*([$>]|```|\.\.\.)|\\$/.test(lines[row]);
     if (isOutput) lines[row] = lines[row].replace(/\w(?=\W*$)/, (last) => (last === "7" ? "8" : "7"));
     return isOutput ? row + 1 : [];
   });
