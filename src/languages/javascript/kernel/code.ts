@@ -10,8 +10,6 @@ export type ScriptOrder = RunOrder<ScriptCode>;
 
 export interface ScriptCode extends Body {
   isTypeScript: boolean;
-  /** Node's prompt has the built-in modules in scope. */
-  isSession: boolean;
   /** The results by their number in the calls to the bridge. */
   results: { line: number; nth?: number }[];
   /** The imports that TypeScript dropped as unused. A later block may use them. */

@@ -34,7 +34,7 @@ async function prepare(
   place: KernelPlace,
   request: BlockRequest,
 ): Promise<Prepared<ScriptCode> | NotCompiled> {
-  const { results, method, isSession = false } = request;
+  const { results, method } = request;
   const text = textOf(code);
   const parsed = parseScript(text, language);
   // For TypeScript, esbuild has the last word on what parses.
@@ -55,7 +55,6 @@ async function prepare(
     code: {
       ...body,
       unusedImports,
-      isSession,
       isTypeScript: language === "ts",
       results: results.map(({ line, nth }) => ({ line, nth })),
       intervalsOutlast: method?.intervalsOutlast ?? false,

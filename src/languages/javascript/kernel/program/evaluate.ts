@@ -2,7 +2,7 @@
 
 import Module, { builtinModules } from "node:module";
 import { dirname } from "node:path";
-import { BRIDGE, type ScriptCode, type ScriptOrder } from "../code.js";
+import { BRIDGE, type ScriptOrder } from "../code.js";
 import { bridgeFor } from "./bridge.js";
 import { link } from "./modules/link.js";
 import { requireForBlock } from "./modules/resolve.js";
@@ -28,7 +28,7 @@ export async function evaluate(order: ScriptOrder, fail: (error: unknown) => voi
   const module = mainModule();
   const require = requireForBlock(code, module);
   if (code.source.includes("createRequire")) offerRequire(require, order.file);
-  const names = namesFor(code, {
+  const names = namesFor({
     require,
     module,
     exports: module.exports,
@@ -59,11 +59,12 @@ export async function evaluate(order: ScriptOrder, fail: (error: unknown) => voi
 }
 
 /** What only this block has in scope, in front of the earlier blocks' names. */
-function namesFor({ isSession }: ScriptCode, commonJs: Names & { require: NodeJS.Require }): Names {
+function namesFor(commonJs: Names & { require: NodeJS.Require }): Names {
   const names = Object.create(scope) as Names;
   for (const [name, value] of Object.entries(commonJs))
     if (!(name in scope)) Object.defineProperty(names, name, { value, writable: true, configurable: true });
-  for (const name of isSession ? builtinModules : []) {
+  // As at Node's prompt. The project's own code does not get them.
+  for (const name of builtinModules) {
     const get = () => commonJs.require(name) as unknown;
     if (!(name in names) && !(name in globalThis))
       share(name, [get, (value) => (delete names[name], shareValue(name, value))], names);
