@@ -40,4 +40,27 @@ export const PYTHON = {
 };
 
 /** Red steps, by file and line, where the document is wrong. Model-labelled; any other red step counts as false. */
-export const REAL_DRIFT = {};
+export const REAL_DRIFT = {
+  "big.js": { "README.md:91": "another message" },
+  color: { "README.md:7": "not rounded", "README.md:28": "194, not 195" },
+  "cron-parser": { "README.md:411": "the seed gives another time" },
+  "fraction.js": { "README.md:439": "BigInts, not numbers" },
+  furl: {
+    "README.md:60": "the comma is encoded",
+    "README.md:186": "the space is encoded",
+    "README.md:234": "two slashes come first",
+    "README.md:300": "no slash comes first",
+    "README.md:411": "no slash before the query",
+    "README.md:421": "no slash before the query",
+    "README.md:499": "another order",
+    "README.md:629": "arg, not args",
+    "README.md:712": "the dollar is encoded",
+    "README.md:723": "the dollar is encoded",
+  },
+  humanize: { "README.md:98": "17, not 16" },
+  "ipaddr.js": { "README.md:351": "an address has no such method", "README.md:565": "an address has no such method" },
+  json: { "README.md:65": "another version" },
+  pino: { "api.md:859": "the error has a key of its own" },
+  shortuuid: { "README.md:57": "the input is shown as its answer" },
+  uuid: { "README.md:442": "the help has another line" },
+};

@@ -136,7 +136,8 @@ function falsified({ folder }, accepted, tryIt) {
 /** Makes the package throw as it loads, and says of each passed step that loads it whether it is red. */
 function broken({ module, breakPackage }, accepted, tryIt) {
   const name = module.replace(".", "\\.");
-  const loads = new RegExp(`(require\\(|from |import )["']?${name}(?![\\w-])|(^|\\| *)${name} `, "m");
+  // An indented import may stand in a branch that is not taken.
+  const loads = new RegExp(`(?<!^ +)(require\\(|from |import )["']?${name}(?![\\w-])|(^|\\| *)${name} `, "m");
   const working = accepted.steps.filter(
     ({ status, step }) => status === "passed" && !step.writes && loads.test(step.command),
   );
