@@ -36,6 +36,8 @@ export class Host implements Machine {
   readonly name = "this machine";
   /** The folders that `makeHome` has made. */
   readonly homes: string[] = [];
+  /** Such a home is removed by another process, so that several go at once. */
+  protected hasLargeHome = false;
   private readonly inherited = inheritedEnvironment();
   private readonly pipePool = new PipePool(() => this.makeOutputPipes());
   private readonly watchdog = new Watchdog();
@@ -133,6 +135,10 @@ export class Host implements Machine {
   }
 
   private async remove(path: string): Promise<void> {
+    if (this.hasLargeHome && this.homes.includes(path)) {
+      await this.watchdog.remove(path);
+      if (!fs.existsSync(path)) return;
+    }
     try {
       removeTree(path);
     } catch {

@@ -5,7 +5,7 @@ import type { Owner } from "../machine.js";
 import { HelperShell } from "../process/helper-shell.js";
 
 const SCRIPT = `
-remove() { chmod -R u+rwx "$1"; rm -rf "$1"; }
+remove() { rm -rf "$1" || { chmod -R u+rwx "$1"; rm -rf "$1"; }; }
 marked() {
   if [ -e /proc/self/stat ]; then grep -l "$1" /proc/[0-9]*/environ | cut -d/ -f3
   else list=$(ps -A -ww -E -o pid= -o command=); printf '%s\\n' "$list" | grep "$1" | awk '{ print $1 }'; fi

@@ -24,7 +24,7 @@ export class Copier {
   readonly relocator: Relocator;
   /** The real paths that copied links lead to. */
   readonly linkTargets: string[] = [];
-  private copied = 0;
+  copied = 0;
 
   constructor(
     readonly layout: Layout,

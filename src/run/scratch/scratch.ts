@@ -14,7 +14,7 @@ import { layoutIn, type Layout } from "./layout.js";
 import { linkOwnPackage } from "./modules/own-package.js";
 import { Needs, type CopyRequest } from "./needs.js";
 import { Snapshot } from "./reuse/snapshot.js";
-import { statsOf } from "./tree.js";
+import { QUICK, statsOf } from "./tree.js";
 
 const MOST_NAMED = 5;
 
@@ -66,6 +66,7 @@ export class Scratch extends Host {
       linkOwnPackage(needs, layout);
       prepareHome(copier);
       this.variables = await scratchEnvironment(super.environment({}), this.project, copier);
+      this.hasLargeHome = copier.copied > QUICK.files;
       for (const [reason, paths] of copier.omitted) this.warnings.push(omissionWarning(reason, paths));
       // A container's files may belong to another user.
       if (!request.isSelfContained && !request.signal.aborted)

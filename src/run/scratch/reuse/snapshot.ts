@@ -17,7 +17,7 @@ interface Noted {
   content?: Buffer;
 }
 
-const FILES_A_TURN = 2000;
+const FILES_A_TURN = 200;
 const LONGEST_TICK = 50;
 
 export class Snapshot {
