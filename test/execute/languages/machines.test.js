@@ -1,27 +1,8 @@
 // The kernels where they have less than the host gives them.
 import { expect, test } from "vitest";
 import { fence, statuses } from "../../support/markdown.js";
-import { NODE, project, ROOT } from "../../support/project.js";
-import { lacksEngine } from "../../support/tools.js";
-
-const BLOCKS = [
-  fence("js", 'import { n } from "./lib.mjs";', "n; //=> 1"),
-  fence("ts", 'void require("child_process").execSync("echo boiled", { stdio: "inherit" }); //=> boiled'),
-  fence("js", "console.log(n); console.error(2); console.log(3);") + fence("output", "1", "2", "3"),
-  fence("pycon", ">>> import os", ">>> os.system('echo boiled')", "boiled", "0"),
-  fence("python", "print(os.sep)  # => 2"),
-];
-const FILES = { "doc.md": BLOCKS.join(""), "lib.mjs": "export const n = 1;" };
-
-test.skipIf(lacksEngine())("blocks and results work in a container", async () => {
-  const folder = project(FILES);
-  const python = "/usr/bin/python3";
-  const library = (await folder.spawn(python, ["-c", "import os; print(os.path.dirname(os.__file__))"])).stdout.trim();
-  const image = ["mdrun-test:kernels", "bash", NODE, python, `${library}=${library}`];
-  expect((await folder.spawn(`${ROOT}/scripts/make-image.sh`, image)).exitCode).toBe(0);
-  const report = await folder.json("sandbox --image mdrun-test:kernels --network none --blocks examples doc.md");
-  expect(statuses(report)).toBe("passed passed passed passed failed");
-});
+import { project } from "../../support/project.js";
+import { FILES } from "./mixed-blocks.js";
 
 test("blocks, results and the project's TypeScript work when confined", async () => {
   const typeScript = fence("ts", 'import { a } from "./a.cts";', 'import { b } from "./b.mts";', "a + b; //=> 3");
