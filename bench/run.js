@@ -25,7 +25,7 @@ process.on("exit", () => rmSync(root, { recursive: true }));
 // NODE_EXTRA_CA_CERTS slows every start of Node.
 const env = { NODE_EXTRA_CA_CERTS: undefined, MDRUN_ALLOW_EXECUTE: "1" };
 const mdrun = (args) => `node ${resolve("dist/mdrun.cjs")} ${args}`;
-const [only = ""] = process.argv.slice(2);
+const only = new RegExp(process.argv[2] ?? "");
 
 /** Median seconds of each command. The commands take turns, so that a busy moment does not fall on one alone. */
 function time(rounds, ...commands) {
@@ -66,7 +66,7 @@ const ROWS = {
       `${times(own, plain)} unconfined, ${Math.round((own - plain) * 1000)} ms more`,
     ];
   },
-  "a site of 67 pages, `--confine`"() {
+  "a site of 67 pages, `--jobs 1 --confine`"() {
     const pages = `--jobs 1 ${site(join(root, "confined"), 67)}/docs`;
     const [own, plain] = time(3, mdrun(`try --confine ${pages}`), mdrun(`try ${pages}`));
     return [mdrun(`try --confine ${pages}`), own, `${times(own, plain)} unconfined`];
@@ -142,7 +142,7 @@ function alone(command) {
 
 console.log(`${cpus().length} cores of ${cpus()[0].model}, Node ${process.version}\n`);
 console.log("| work | mdrun | compared with | peak memory |\n|---|---|---|---|");
-for (const [name, measure] of Object.entries(ROWS).filter(([name]) => name.includes(only))) {
+for (const [name, measure] of Object.entries(ROWS).filter(([name]) => only.test(name))) {
   const [command, seconds, comparison, peak = once(command).peak] = measure();
   console.log(`| ${name} | ${seconds.toFixed(2)} s | ${comparison} | ${peak} |`);
 }
