@@ -63,14 +63,14 @@ export class PlainReporter {
       .map(({ where, reason, result }) => `${where} ${result ? stepName(result) : shorten(oneLine(reason), 80)}`);
     const lines = [
       ...(documents.length > 1 ? failures.map((line) => ` ${red("✗")} ${line}`) : []),
+      ...adviceLines(documents).map((line) => ` ${line}`),
       ...[
         ...notRunLines(documents, this.options.dryRun),
         ...heldBackLines(documents),
-        ...resultsLines(documents),
-        ...checkLines(documents),
         ...confinementLines(documents),
+        ...checkLines(documents),
+        ...resultsLines(documents),
       ].map((line) => dim(` ${line}`)),
-      ...adviceLines(documents).map((line) => ` ${line}`),
       ` ${this.totals(result)}  ${dim((withSteps.length > 1 ? `${plural(withSteps.length, "document")}  ` : "") + formatDuration(duration_ms))}`,
     ];
     return [...explained, lines.join("\n")].map((text) => `\n${text}\n`).join("");

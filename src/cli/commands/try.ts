@@ -1,6 +1,7 @@
 import { listFolder } from "../../files/walk.js";
 import { InputError } from "../../model/errors.js";
 import type { RunOptions } from "../../run/options.js";
+import { hasPermission } from "../../run/strict.js";
 import { Loader } from "../../suite/load.js";
 import type { Handler } from "../handler.js";
 import { saveSettings } from "../save.js";
@@ -13,10 +14,10 @@ export const tryExamples: Handler = (args, terminal) => {
   return test({ ...args, run, rerun: ["try", ...args.rerun] }, terminal);
 };
 
-/** With it, CI needs no permission. A config that has decided on either stays as it is. */
+/** With it, CI needs no permission. A run with permission was not confined, and a bare `mdrun` must do the same. */
 function confinementToSave(run: RunOptions): { confine?: true } {
   const { confine, strict } = new Loader(run).configs.for(".").config;
-  return confine === undefined && strict !== false ? { confine: true } : {};
+  return confine === undefined && !hasPermission({ strict: run.config?.strict ?? strict }) ? { confine: true } : {};
 }
 
 function findReadme(): string {

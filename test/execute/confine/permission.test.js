@@ -75,9 +75,15 @@ describe.skipIf(lacksLandlock())("try", () => {
     [{ strict: false }, undefined],
   ])("--save over %j stores confine as %j", async (config, saved) => {
     const p = harmful({ "mdproof.json": config });
-    await p.expect(0, "try --save");
+    await p.expect(0, "try --save", { env: withoutPermission(p) });
     expect(JSON.parse(p.read("mdproof.json")).confine).toEqual(saved);
     await p.expect(0, "", { env: withoutPermission(p) });
+  });
+
+  test("--save stores no confine for a run that had permission", async () => {
+    const p = harmful();
+    await p.expect(0, "try --save");
+    expect(JSON.parse(p.read("mdproof.json"))).not.toHaveProperty("confine");
   });
 
   test("a runbook needs no permission with --confine", async () => {
