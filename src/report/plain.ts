@@ -65,10 +65,10 @@ export class PlainReporter {
       ...(documents.length > 1 ? failures.map((line) => ` ${red("✗")} ${line}`) : []),
       ...adviceLines(documents).map((line) => ` ${line}`),
       ...[
-        ...notRunLines(documents, this.options.dryRun),
-        ...heldBackLines(documents),
         ...confinementLines(documents),
+        ...notRunLines(documents, this.options.dryRun),
         ...checkLines(documents),
+        ...heldBackLines(documents),
         ...resultsLines(documents),
       ].map((line) => dim(` ${line}`)),
       ` ${this.totals(result)}  ${dim((withSteps.length > 1 ? `${plural(withSteps.length, "document")}  ` : "") + formatDuration(duration_ms))}`,
