@@ -24,7 +24,7 @@ function terminalHtml(text) {
 
 const folder = mkdtempSync(join(tmpdir(), "mdrun-pictures-"));
 const report = join(folder, "report.html");
-const env = { FORCE_COLOR: "1", MDRUN_ALLOW_EXECUTE: "1" };
+const env = { FORCE_COLOR: "1", MDRUN_ALLOW_EXECUTE: undefined };
 const mdrun = (cwd, ...args) =>
   execaSync("node", [resolve("dist/mdrun.cjs"), ...args], { cwd, reject: false, env }).stdout;
 const browser = await chromium.launch({ executablePath: execaSync("which", ["chromium"]).stdout });
