@@ -12,7 +12,7 @@ test("values come before errors, each cause is told once, and the ways on stand 
     .join(" ")
     .replaceAll("FAIL README.md:", "");
   expect(told).toBe("28 Rerun 2 Rerun 19 6 Rerun 23 11 Rerun 15 Rerun");
-  expect(stdout).toMatch(/--review.*--update.*--accept.*\n 0\/7 passed.*\n$/);
+  expect(stdout).toMatch(/--review.*--update.*--accept.*\n Not confined.*\n Shown results.*\n 0\/7 passed.*\n$/);
 });
 
 test("a site gets a line for each page, and one for each further failure", async () => {
