@@ -58,8 +58,8 @@ export function site(root, pages) {
     ...scripts.flat(),
     ...filler(Math.max(FILES - MODULES - 3 * pages, 0)),
   ]);
-  // Above the site, so that it is no part of the copy.
-  mkdirSync(join(root, "node_modules"), { recursive: true });
+  // Above the site, so that it is no part of the copy. Nearly every real project has a .bin.
+  mkdirSync(join(root, "node_modules/.bin"), { recursive: true });
   try {
     symlinkSync(resolve("node_modules/vitest"), join(root, "node_modules/vitest"));
   } catch (error) {

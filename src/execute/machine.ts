@@ -1,3 +1,5 @@
+import type { Duplex } from "node:stream";
+
 /** Where code runs: the host, or a container. All that the runner needs of either is here. */
 export interface Machine {
   /** For messages: "this machine", or "the image X". */
@@ -15,14 +17,14 @@ export interface Machine {
   /** Writes a new file in the scratch folder and returns its path. It is there before any later `send` arrives. */
   write(extension: string, content: string): string;
   /**
-   * Starts a process as the leader of a new session, with two named pipes to talk through. With `withTerminal`, the
-   * session has a pseudo-terminal as its /dev/tty, where the machine can make one.
+   * Starts a process as the leader of a new session, with two named pipes to talk through. Its own streams read as empty
+   * and lead nowhere, but need not be /dev/null.
    */
   launch(
     argv: (pipes: ControlPipes) => string[],
     env: Record<string, string>,
     listener: ProcessListener,
-    withTerminal?: boolean,
+    options?: LaunchOptions,
   ): Promise<LaunchedProcess>;
   /** A pair that no process writes to. */
   outputPipes(): Promise<OutputPipes>;
@@ -33,6 +35,19 @@ export interface Machine {
   /** Installs those of the programs that are missing, where the machine is mdrun's to change. */
   provide?(tools: string[]): Promise<void>;
   close(): Promise<void>;
+}
+
+export interface LaunchOptions {
+  /** The session gets a pseudo-terminal as its /dev/tty, where the machine can make one. */
+  hasTerminal?: boolean;
+  /** Only on the host, and without a terminal. */
+  inherited?: Inherited;
+}
+
+/** A process gets these descriptors of mdrun's as its first, and then one end of a socket. */
+export interface Inherited {
+  descriptors: number[];
+  onSocket(otherEnd: Duplex): void;
 }
 
 export interface ControlPipes {

@@ -58,7 +58,7 @@ export class Session {
     return shell;
   }
 
-  /** Must come before the machine's first shell. */
+  /** Must come before the machine's first process. */
   setVariables(machine: Machine, variables: Record<string, string>): void {
     Object.assign(this.place(machine).env, variables);
   }

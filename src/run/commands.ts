@@ -11,8 +11,15 @@ import { sitecustomize } from "./python-path/sitecustomize.js";
 /** Gives a real path as the shell's machine has it. */
 type Locate = (path: string) => string;
 
-/** Shell code that writes a launcher for each command into `folder` and sets PATH. Nothing if there are none. */
-export function commandsScript(project: Project, folder: string, locate: Locate): string | undefined {
+export interface Commands {
+  /** Shell code that writes a launcher for each command, and sets PATH. */
+  script: string;
+  /** Where there is nothing to write, it is enough to put these first on PATH. */
+  folders?: string[];
+}
+
+/** The launchers are to go into `folder`. Nothing if the project has no commands. */
+export function commandsOf(project: Project, folder: string, locate: Locate): Commands | undefined {
   const launchers = Object.entries({
     ...pythonLaunchers(project, locate),
     ...packageLaunchers(project, folder, locate),
@@ -24,12 +31,13 @@ export function commandsScript(project: Project, folder: string, locate: Locate)
     const path = shellQuote(`${folder}/${name}`);
     return `command printf '#!/bin/sh\\n%s\\n' ${shellQuote(script)} >${path} && command chmod +x ${path}`;
   };
-  return [
+  const script = [
     `command mkdir -p ${shellQuote(folder)}`,
     ...launchers.map(write),
     `export PATH=${shellQuote([folder, ...installed].join(":"))}:"$PATH"`,
     ...(project.python ? pythonPathScript(locate(project.python.folder), `${folder}/.python`) : []),
   ].join("\n");
+  return { script, folders: launchers.length === 0 && !project.python ? installed : undefined };
 }
 
 /** In PYTHONPATH itself, the project's folder would come before the standard library. */

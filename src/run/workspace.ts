@@ -17,7 +17,7 @@ import { reasonOf, type Problem } from "../model/errors.js";
 import { actionsThatRun, checksOf, type Action } from "../model/plan.js";
 import type { DocumentReport } from "../model/report.js";
 import { shellQuote } from "../model/text.js";
-import { commandsScript } from "./commands.js";
+import { commandsOf } from "./commands.js";
 import { whyUnmet } from "./conditions.js";
 import { confinementWarnings, enforcement, enforceUnlessConfined, wantsConfinement } from "./confinement.js";
 import type { PlannedDocument, RunContext } from "./context.js";
@@ -125,7 +125,7 @@ export class Workspace {
       HOME: main.env.HOME ?? "",
       TMPDIR: main.env.TMPDIR ?? "",
     };
-    const hasCommands = await this.addCommands(main);
+    const isMainChanged = await this.addCommands(main);
     const condition = settings.if;
     if (condition !== undefined)
       this.skipReason = await withBudget((budget) => whyUnmet(condition, main, budget), this.limits);
@@ -144,7 +144,7 @@ export class Workspace {
     if (folder === undefined) return `cannot enter the workdir ${settings.workdir}; create it, or correct the setting`;
     this.facts.environment.PWD = this.withRealPaths(folder);
     if (plan.numbered && (settings.workdir || settings.reset_cwd)) this.startFolder = folder;
-    if (settings.setup || settings.workdir || hasCommands)
+    if (settings.setup || settings.workdir || isMainChanged)
       await withBudget((budget) => this.session.seedFrom(main, budget));
     return undefined;
   }
@@ -236,7 +236,7 @@ export class Workspace {
     );
   }
 
-  /** Puts the project's own commands on PATH, and says whether it has any. */
+  /** Puts the project's own commands on PATH, and says whether the main shell was changed for that. */
   private async addCommands(main: Shell): Promise<boolean> {
     const { project } = this.planned;
     if (!project) return false;
@@ -244,9 +244,15 @@ export class Workspace {
     const mounted = this.scratch?.project.start ?? process.cwd();
     const locate = (path: string) =>
       this.machines.mainIsHost ? this.locate(path) : join(machine.folder, relative(mounted, path));
-    const script = commandsScript(project, `${machine.scratch}/${newToken()}.commands`, locate);
-    if (script) await withBudget((budget) => main.query(script, budget), this.limits);
-    return script !== undefined;
+    const commands = commandsOf(project, `${machine.scratch}/${newToken()}.commands`, locate);
+    if (!commands) return false;
+    if (commands.folders && main.isFresh && main.env.PATH) {
+      // A page for an interpreter then needs no shell.
+      this.session.setVariables(machine, { PATH: [...commands.folders, main.env.PATH].join(":") });
+      return false;
+    }
+    await withBudget((budget) => main.query(commands.script, budget), this.limits);
+    return true;
   }
 
   private withRealPaths(text: string): string {

@@ -42,6 +42,13 @@ test.skipIf(lacks("python3"))("the project's own commands and its dependencies' 
   await p.expect(1, "other.md");
 });
 
+test("an interpreter finds the dependencies' commands too", async () => {
+  const code = 'require("child_process").execSync("leaf").toString(); // => "green\\n"';
+  const p = project({ "package.json": {}, "README.md": fence("js", code) });
+  p.write("node_modules/.bin/leaf", "#!/bin/sh\necho green", { mode: 0o755 });
+  expect((await p.expect(0, "try")).all).toContain("1 checked");
+});
+
 describe("--save", () => {
   const DOCUMENTS = { "README.md": fence("sh", "true"), "runbooks/a-proof.md": runbook("true"), "runbooks/no.md": "" };
   const paths = async (p) => (await p.json("--dry-run")).map(({ path }) => path).sort();

@@ -69,7 +69,7 @@ export class Confinement {
     };
   }
 
-  private async launch(host: Machine, ...[argv, env, listener, hasTerminal]: Parameters<Machine["launch"]>) {
+  private async launch(host: Machine, ...[argv, env, listener, options]: Parameters<Machine["launch"]>) {
     const closed = join(host.scratch, `${newToken()}.descriptors`);
     const { writable, readOnly, unreadable } = this.policy;
     const policy = { writable: [...writable, host.scratch], readOnly: [...readOnly, closed] };
@@ -81,9 +81,8 @@ export class Confinement {
     const mark = { PATH: `/usr/bin:/bin:${process.env.PATH}`, [OWNER_VARIABLE]: "" };
     const supervised = await supervise(this.binary, {
       policyFile,
-      bash: locate("bash"),
-      descriptors: descriptors?.path,
-      hasTerminal,
+      descriptor: descriptors?.fd,
+      hasTerminal: options?.hasTerminal,
       answer: (question) =>
         descriptors && isWithin(closed, question.target) ? descriptors.answer(question, mark) : this.answer(question),
     });
@@ -98,8 +97,8 @@ export class Confinement {
           return supervised.command([locate(program), ...args]);
         },
         env,
-        { line: listener.line, exit: (ending) => listener.exit(ASKS ? ownEnding(ending, supervised.failure) : ending) },
-        hasTerminal,
+        { line: listener.line, exit: (ending) => listener.exit(ASKS ? ownEnding(ending, supervised.failure?.()) : ending) },
+        { ...options, inherited: supervised.inherited },
       )
       .catch((error: unknown) => {
         close();
@@ -166,13 +165,14 @@ function portOf(target: number | string): number {
   return Number(port) || (protocol === "https:" ? 443 : 80);
 }
 
-/** Gives the folder, which is to go first on PATH. */
+/** Gives the folder, which is to go first on PATH. A machine's documents share it. */
 function writeLinkCommands(scratch: string): string {
-  const folder = join(scratch, `${newToken()}.links`);
+  const folder = join(scratch, "links");
   mkdirSync(folder, { recursive: true });
-  for (const name of ["ln", "mv"]) {
-    const script = linksScript.replace("@FOLDER@", () => shellQuote(dirname(locate(name))));
-    if (locate(name) !== name) writeFileSync(join(folder, name), script, { mode: 0o755 });
+  for (const name of ["ln", "mv"].filter((one) => !existsSync(join(folder, one)))) {
+    const program = locate(name);
+    const script = linksScript.replace("@FOLDER@", () => shellQuote(dirname(program)));
+    if (program !== name) writeFileSync(join(folder, name), script, { mode: 0o755 });
   }
   return folder;
 }

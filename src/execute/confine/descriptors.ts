@@ -23,9 +23,8 @@ const RELAYS = {
 };
 
 export class Descriptors {
-  /** What the supervisor is to open as each of its descriptors. */
-  readonly path: string;
-  private readonly fd: number;
+  /** What the supervisor is to have as each of its descriptors. Read where it was last written, it is always empty. */
+  readonly fd: number;
   private readonly link: string;
   private queue: Promise<unknown> = Promise.resolve();
   private awaited?: { pid: number; path: string; arrive(): void };
@@ -37,9 +36,8 @@ export class Descriptors {
     fs.writeFileSync(join(folder, "none"), "");
     this.fd = fs.openSync(deleted, "w+");
     fs.unlinkSync(deleted);
-    this.path = `/proc/${process.pid}/fd/${this.fd}`;
     this.link = `${deleted} (deleted)`;
-    this.point("none");
+    fs.symlinkSync("none", this.link);
   }
 
   /** `env` marks a relay as one of the asking process's kind, so that it ends with them. */

@@ -3,9 +3,12 @@
 
 import { once } from "node:events";
 import { readFileSync, readlinkSync } from "node:fs";
-import { createServer, type AddressInfo, type Socket } from "node:net";
+import { createServer, type AddressInfo } from "node:net";
 import { dirname, join } from "node:path";
+import type { Duplex } from "node:stream";
 import { shellQuote } from "../../model/text.js";
+import { locate } from "../host/environment.js";
+import type { Inherited } from "../machine.js";
 import { lineSplitter } from "../process/helper-shell.js";
 import type { Policy } from "./policy.js";
 
@@ -24,9 +27,8 @@ export interface Question {
 export interface Supervision {
   /** The path of a file with `policyText`. */
   policyFile: string;
-  bash: string;
-  /** What the supervisor's own descriptors are to lead to. */
-  descriptors?: string;
+  /** The supervisor gets this as each of its own descriptors. Without one, it asks nothing. */
+  descriptor?: number;
   hasTerminal?: boolean;
   answer(question: Question): boolean | Promise<boolean>;
 }
@@ -34,8 +36,9 @@ export interface Supervision {
 /** A command line that runs a program confined. */
 export interface Supervised {
   command(argv: string[]): string[];
+  inherited?: Inherited;
   /** Why the program could not be started or watched, if it has said. */
-  readonly failure?: string;
+  failure?(): string | undefined;
   close(): void;
 }
 
@@ -87,55 +90,83 @@ export function policyText({ writable, readOnly, unreadable, sockets, network }:
   });
 }
 
-export async function supervise(binary: string, supervision: Supervision): Promise<Supervised> {
-  const run = [binary, "run", "--policy", supervision.policyFile];
-  if (!ASKS) return { command: (argv) => [...run, "--", ...argv], close: () => undefined };
-  // A process on a pseudo-terminal can be handed no socket, so bash opens one for landstrip.
-  const server = createServer({ noDelay: true }).listen(0, "127.0.0.1");
-  await once(server, "listening");
-  const script = startScript((server.address() as AddressInfo).port, run, supervision);
-  let connection: Socket | undefined;
-  const supervised = {
-    command: (argv: string[]) => [supervision.bash, "-pc", script, "bash", ...argv],
-    failure: undefined as string | undefined,
-    close() {
-      server.close();
-      connection?.destroy();
-    },
-  };
-  const receive = async (line: string) => {
-    const trap = parseTrap(line);
-    if (trap?.message) supervised.failure = trap.message;
-    if (trap?.state !== "query") return;
-    const isAllowed = await Promise.resolve(trap)
-      .then((query) => supervision.answer(questionOf(query)))
-      .catch(() => false);
-    connection?.write(`${JSON.stringify({ query_id: trap.query_id, action: isAllowed ? "allow" : "deny" })}\n`);
-  };
-  server.once("connection", (socket) => {
-    server.close();
-    connection = socket.on("error", () => undefined);
-    socket.on(
-      "data",
-      lineSplitter((line) => void receive(line)),
-    );
-  });
-  return supervised;
+/** Without a socket to ask on, landstrip refuses all that the policy does not allow. */
+export function confinedCommand(binary: string, policyFile: string, argv: string[], asks = false): string[] {
+  return [binary, "run", "--policy", policyFile, ...(asks ? ["--trap", String(TRAP_DESCRIPTOR)] : []), "--", ...argv];
 }
 
-/** With -p, a bash reads no BASH_ENV and passes exported functions on as they are. */
-function startScript(port: number, run: string[], { bash, descriptors, hasTerminal }: Supervision): string {
+export async function supervise(binary: string, supervision: Supervision): Promise<Supervised> {
+  const { policyFile, descriptor, hasTerminal } = supervision;
+  const command = (argv: string[]) => confinedCommand(binary, policyFile, argv, descriptor !== undefined);
+  if (descriptor === undefined) return { command, close: () => undefined };
+  const questions = new Questions(supervision);
+  const onSocket = (socket: Duplex) => questions.listenTo(socket);
+  if (!hasTerminal) {
+    const inherited = { descriptors: Array<number>(TRAP_DESCRIPTOR).fill(descriptor), onSocket };
+    return { command, inherited, failure: () => questions.failure, close: () => questions.close() };
+  }
+  // A process on a pseudo-terminal can be handed no descriptors, so bash opens them for landstrip.
+  const server = createServer({ noDelay: true }).listen(0, "127.0.0.1");
+  server.once("connection", onSocket).once("connection", () => server.close());
+  await once(server, "listening");
+  const script = startScript((server.address() as AddressInfo).port, descriptor, command([]));
+  return {
+    // With -p, a bash reads no BASH_ENV and passes exported functions on as they are.
+    command: (argv) => [locate("bash"), "-pc", script, "bash", ...argv],
+    failure: () => questions.failure,
+    close() {
+      server.close();
+      questions.close();
+    },
+  };
+}
+
+function startScript(port: number, descriptor: number, command: string[]): string {
   const copies = Array.from({ length: LAST_DESCRIPTOR }, (_, index) => `${index + 1}<&0`).join(" ");
-  const detach = `set -- ${shellQuote(bash)} -pc 'exec "$@" </dev/null >/dev/null 2>&1' bash "$@"`;
-  // Ctrl-C goes to all in the terminal's foreground, and landstrip must outlive it. A shell cannot undo `trap ''`.
-  const spare = `env --default-signal true && trap '' INT QUIT && set -- env --default-signal=INT,QUIT "$@"`;
   return [
     `exec ${TRAP_DESCRIPTOR}<>/dev/tcp/127.0.0.1/${port} || exit`,
-    ...(descriptors ? [detach] : []),
-    ...(hasTerminal ? [spare] : []),
-    `exec ${run.map(shellQuote).join(" ")} --trap ${TRAP_DESCRIPTOR} -- "$@"` +
-      (descriptors ? ` <${shellQuote(descriptors)} ${copies}` : ""),
+    // Ctrl-C goes to all in the terminal's foreground, and landstrip must outlive it. A shell cannot undo `trap ''`.
+    `env --default-signal true && trap '' INT QUIT && set -- env --default-signal=INT,QUIT "$@"`,
+    `exec ${command.map(shellQuote).join(" ")} "$@" <>/proc/${process.pid}/fd/${descriptor} ${copies}`,
   ].join("\n");
+}
+
+/** What one landstrip says on its socket. */
+class Questions {
+  failure?: string;
+  private socket?: Duplex;
+
+  constructor(private readonly supervision: Supervision) {}
+
+  listenTo(socket: Duplex): void {
+    this.socket = socket.on("error", () => undefined);
+    socket.on(
+      "data",
+      lineSplitter((line) => void this.receive(line)),
+    );
+  }
+
+  close(): void {
+    this.socket?.destroy();
+  }
+
+  private async receive(line: string): Promise<void> {
+    const trap = parseTrap(line);
+    if (trap?.message) this.failure = trap.message;
+    if (trap?.state !== "query") return;
+    const isAllowed = await Promise.resolve(trap)
+      .then((query) => this.supervision.answer(questionOf(query)))
+      .catch(() => false);
+    this.socket?.write(`${JSON.stringify({ query_id: trap.query_id, action: isAllowed ? "allow" : "deny" })}\n`);
+  }
+}
+
+/** Why a program could not be started or watched, if landstrip's error output says. */
+export function failureIn(output: string): string | undefined {
+  return output
+    .split("\n")
+    .map((line) => parseTrap(line)?.message)
+    .findLast(Boolean);
 }
 
 function parseTrap(line: string): Trap | undefined {

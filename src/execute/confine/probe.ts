@@ -9,7 +9,7 @@ import { join } from "node:path";
 import { reasonOf } from "../../model/errors.js";
 import { locate } from "../host/environment.js";
 import { removeTree } from "../host/host.js";
-import { findBinary, isUnderLandstrip, PACKAGE, policyText, supervise } from "./landstrip.js";
+import { confinedCommand, failureIn, findBinary, isUnderLandstrip, PACKAGE, policyText } from "./landstrip.js";
 import { DEVICES } from "./policy.js";
 
 export interface Enforcement {
@@ -94,23 +94,21 @@ async function attempt(binary: string, folder: string, port: number): Promise<{ 
   const files = { writable: [folder, ...DEVICES], readOnly: [join(folder, "victim")] };
   const policy = { ...files, unreadable: [join(folder, "victim/key")], sockets: [own], ports: [], network: false };
   fs.writeFileSync(policyFile, policyText(policy));
-  const supervised = await supervise(binary, { policyFile, bash, answer: () => false });
-  try {
-    const argv = [bash, "-pc", SCRIPT, "bash", String(port), String(process.pid), process.execPath];
-    const [program = "", ...args] = supervised.command(argv);
-    const child = spawn(program, args, {
-      cwd: folder,
-      env: { PATH: `/usr/bin:/bin:${process.env.PATH}` },
-      stdio: ["ignore", "pipe", "ignore"],
-      timeout: TIME_LIMIT,
-      killSignal: "SIGKILL",
-    });
-    let output = "";
-    child.stdout.on("data", (bytes: Buffer) => (output += bytes.toString()));
-    child.on("exit", (_, signal) => signal && child.stdout.destroy());
-    await once(child, "close");
-    return { lines: output.split("\n"), failure: supervised.failure ? ` (${supervised.failure})` : "" };
-  } finally {
-    supervised.close();
-  }
+  const argv = [bash, "-pc", SCRIPT, "bash", String(port), String(process.pid), process.execPath];
+  // It asks nothing, and so need not wait while mdrun reads the documents.
+  const [program = "", ...args] = confinedCommand(binary, policyFile, argv);
+  const child = spawn(program, args, {
+    cwd: folder,
+    env: { PATH: `/usr/bin:/bin:${process.env.PATH}` },
+    stdio: ["ignore", "pipe", "pipe"],
+    timeout: TIME_LIMIT,
+    killSignal: "SIGKILL",
+  });
+  let [output, errors] = ["", ""];
+  child.stdout.on("data", (bytes: Buffer) => (output += bytes.toString()));
+  child.stderr.on("data", (bytes: Buffer) => (errors += bytes.toString()));
+  child.on("exit", (_, signal) => signal && [child.stdout, child.stderr].forEach((stream) => stream.destroy()));
+  await once(child, "close");
+  const failure = failureIn(errors);
+  return { lines: output.split("\n"), failure: failure ? ` (${failure})` : "" };
 }

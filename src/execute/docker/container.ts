@@ -8,6 +8,7 @@ import {
   OWNER_VARIABLE,
   type ControlPipes,
   type LaunchedProcess,
+  type LaunchOptions,
   type Machine,
   type ProcessListener,
 } from "../machine.js";
@@ -125,7 +126,7 @@ export class Container implements Machine {
     argv: (pipes: ControlPipes) => string[],
     env: Record<string, string>,
     listener: ProcessListener,
-    withTerminal = false,
+    { hasTerminal }: LaunchOptions = {},
   ): Promise<LaunchedProcess> {
     const { connection } = this;
     const control = this.newPath("pipe");
@@ -150,7 +151,7 @@ export class Container implements Machine {
       const Env = Object.entries({ ...env, [OWNER_VARIABLE]: token }).map((entry) => entry.join("="));
       const launcher = [LAUNCHER, "launch", control, ...command];
       const onEnd = () => void end();
-      if (withTerminal)
+      if (hasTerminal)
         onTerminal = launchOnTerminal(connection, { launcher, Env, token, status: STATUS, onLine, onEnd });
       const streams = { stdout: lineSplitter(onLine), stderr: () => undefined, end: onEnd };
       (onTerminal ?? connection.exec({ Cmd: ["sh", "-c", ...launcher], Env }, streams)).catch(reject);

@@ -10,6 +10,7 @@ import {
   OWNER_VARIABLE,
   type ControlPipes,
   type LaunchedProcess,
+  type LaunchOptions,
   type Machine,
   type ProcessExit,
   type ProcessListener,
@@ -70,7 +71,7 @@ export class Host implements Machine {
     argv: (pipes: ControlPipes) => string[],
     env: Record<string, string>,
     listener: ProcessListener,
-    withTerminal = false,
+    { hasTerminal, inherited }: LaunchOptions = {},
   ): Promise<LaunchedProcess> {
     const pipes = { control: await this.takeFifo(), status: await this.takeFifo() };
     const [program = "", ...args] = argv(pipes);
@@ -90,10 +91,10 @@ export class Host implements Machine {
         listener.exit(ending);
       },
     };
-    const onTerminal = withTerminal
+    const onTerminal = hasTerminal
       ? await (await import("./terminal.js")).launchOnTerminal(launch, locate("bash"))
       : undefined;
-    const child = onTerminal ?? launchDetached(launch);
+    const child = onTerminal ?? launchDetached(launch, inherited);
     const owner = { leader: child.pid ?? -1, token };
     // The first look at the machine's processes is the slow one, and this is idle time: the shell is starting.
     this.firstLook ??= setImmediate(() => void this.processes.list(owner).catch(() => undefined));

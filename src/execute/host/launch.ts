@@ -1,8 +1,9 @@
-import { spawn } from "node:child_process";
+import { spawn, type StdioOptions } from "node:child_process";
 import { constants } from "node:os";
 import { basename } from "node:path";
+import type { Duplex } from "node:stream";
 import { reasonOf } from "../../model/errors.js";
-import type { ProcessExit } from "../machine.js";
+import type { Inherited, ProcessExit } from "../machine.js";
 
 export interface Launch {
   program: string;
@@ -13,8 +14,10 @@ export interface Launch {
 }
 
 /** Starts a process as the leader of a session without a terminal. */
-export function launchDetached({ program, args, cwd, env, onExit }: Launch): { pid?: number } {
-  const child = spawn(program, args, { cwd, env, stdio: "ignore", detached: true });
+export function launchDetached({ program, args, cwd, env, onExit }: Launch, inherited?: Inherited): { pid?: number } {
+  const stdio: StdioOptions = inherited ? [...inherited.descriptors, "pipe"] : "ignore";
+  const child = spawn(program, args, { cwd, env, stdio, detached: true });
+  if (child.pid) inherited?.onSocket(child.stdio.at(-1) as Duplex);
   child.on("error", (error) =>
     onExit({ status: 127, lost: `cannot start ${basename(program)} (${reasonOf(error)}); install it` }),
   );

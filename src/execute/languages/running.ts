@@ -59,7 +59,7 @@ export class RunningKernel implements Adopted {
       shell.env,
       (pipes, token) => {
         const command = kernelCommand(kernel, shell, documentFolder, { ...channel, ...pipes, token });
-        const script = `${state}\n${command} >${shellQuote(stdout)} 2>${shellQuote(stderr)}`;
+        const script = `${state}\n${command} </dev/null >${shellQuote(stdout)} 2>${shellQuote(stderr)}`;
         return [machine.shell, machine.write("start", script)];
       },
       shell.kind.hasTerminal,

@@ -55,7 +55,7 @@ export class LiveProcess {
     machine: Machine,
     env: Record<string, string>,
     argv: (pipes: ControlPipes, token: string) => string[],
-    withTerminal = false,
+    hasTerminal = false,
   ) {
     const live = new LiveProcess(machine);
     live.launched = await machine.launch(
@@ -69,7 +69,7 @@ export class LiveProcess {
           live.onReply?.({ status: ending.status, fields: {}, ending });
         },
       },
-      withTerminal,
+      { hasTerminal },
     );
     return live;
   }
