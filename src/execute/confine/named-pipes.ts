@@ -31,6 +31,7 @@ export class NamedPipes {
   private look(): void {
     const before = this.seen;
     this.seen = [];
+    if (this.isIdle) return;
     try {
       const folder = `/proc/${this.supervisor}/fd`;
       for (const fd of fs.readdirSync(folder).filter((name) => Number(name) > LAST_DESCRIPTOR)) {
@@ -42,6 +43,15 @@ export class NamedPipes {
       }
     } catch {
       // It has gone on meanwhile.
+    }
+  }
+
+  /** Much quicker than listing its descriptors. Not every system tells. */
+  private get isIdle(): boolean {
+    try {
+      return fs.readFileSync(`/proc/${this.supervisor}/wchan`, "latin1").includes("poll");
+    } catch {
+      return false;
     }
   }
 
