@@ -2,18 +2,20 @@
 
 import { existsSync, mkdirSync, writeFileSync } from "node:fs";
 import { constants } from "node:os";
-import { basename, dirname, join } from "node:path";
+import { dirname, join } from "node:path";
 import { isWithin } from "../../files/folders.js";
 import { shellQuote } from "../../model/text.js";
 import { locate } from "../host/environment.js";
 import { newToken, OWNER_VARIABLE, type Machine, type Owner, type ProcessExit } from "../machine.js";
+import { operandsOf } from "./calls.js";
 import { Descriptors } from "./descriptors.js";
-import { ASKS, policyText, supervise, TEMPORARY_LINK, type Question } from "./landstrip.js";
-import linksScript from "./links.sh?raw";
+import { ASKS, policyText, supervise, type Question } from "./landstrip.js";
 import { isThisMachine, Listeners, parseAddress, type Address } from "./listeners.js";
+import moveScript from "./mv.sh?raw";
 import { NamedPipes } from "./named-pipes.js";
 import { isIn, policyFor, type Openings, type Places, type Policy } from "./policy.js";
 import { findRefused, type Ended, type Refusal, type Refused } from "./refusals.js";
+import { Renames } from "./renames.js";
 
 const DNS = 53;
 const MOST_REFUSALS = 100;
@@ -22,6 +24,7 @@ export class Confinement {
   private readonly machines = new Map<Machine, Machine>();
   private readonly owners = new Map<Owner, Machine>();
   private readonly listeners = new Listeners(() => this.ownProcesses());
+  private readonly renames = new Renames((paths) => this.judgeWrites(paths));
   private readonly policy: Policy;
   private refusals: Refusal[] = [];
 
@@ -50,7 +53,7 @@ export class Confinement {
 
   private wrap(host: Machine): Machine {
     const { name, scratch, folder, shell, isHost, processes } = host;
-    const commands = ASKS ? writeLinkCommands(scratch) : undefined;
+    const commands = ASKS ? writeMoveCommand(scratch) : undefined;
     return {
       ...{ name, scratch, folder, shell, isHost, processes },
       environment: (extra) => {
@@ -97,7 +100,10 @@ export class Confinement {
           return supervised.command([locate(program), ...args]);
         },
         env,
-        { line: listener.line, exit: (ending) => listener.exit(ASKS ? ownEnding(ending, supervised.failure?.()) : ending) },
+        {
+          line: listener.line,
+          exit: (ending) => listener.exit(ASKS ? ownEnding(ending, supervised.failure?.()) : ending),
+        },
         { ...options, inherited: supervised.inherited },
       )
       .catch((error: unknown) => {
@@ -118,15 +124,19 @@ export class Confinement {
   }
 
   private async answer(question: Question): Promise<boolean> {
+    const verdict = await this.judge(question);
+    if (typeof verdict === "object") this.refusals = [...this.refusals.slice(-MOST_REFUSALS), verdict];
+    return verdict === true;
+  }
+
+  private async judge(question: Question): Promise<boolean | Refusal> {
     const { operation, target } = question;
     const binds = operation === "bind";
-    const address = binds || operation === "connect" ? parseAddress(target) : undefined;
-    const isLocal = address?.port && isThisMachine(address);
+    if (!binds && operation !== "connect") return this.judgePath(question);
+    const address = parseAddress(target);
+    const isLocal = address.port && isThisMachine(address);
     if (isLocal && this.mayUsePort && !(await this.mayUsePort(address.port, binds))) return false;
-    if (binds) return true;
-    const refusal = address ? await this.judgeAddress(address, target) : this.judgePath(question);
-    if (refusal) this.refusals = [...this.refusals.slice(-MOST_REFUSALS), refusal];
-    return !refusal;
+    return binds || ((await this.judgeAddress(address, target)) ?? true);
   }
 
   private async judgeAddress(address: Address, target: string): Promise<Refusal | undefined> {
@@ -141,16 +151,25 @@ export class Confinement {
     return isLocal ? { kind: "port", target, port } : { kind: "host", target };
   }
 
-  private judgePath({ operation, target, asked, call }: Question): Refusal | undefined {
-    const { writable, readOnly, unreadable } = this.policy;
+  private async judgePath(question: Question): Promise<boolean | Refusal> {
+    const { operation, target, call } = question;
+    const { writable, unreadable } = this.policy;
     if (operation === "read")
       return { kind: "read", target: unreadable.find((one) => isWithin(one, target)) ?? target };
+    if (call.startsWith("rename")) return this.renames.judge(question);
     const leadsToOpened = call.startsWith("mkdir") && writable.some((path) => isWithin(target, path));
-    if (leadsToOpened && !existsSync(target)) return undefined;
-    const isTemporary = basename(asked).length === TEMPORARY_LINK.length && basename(asked).startsWith("Cu");
-    if (!isTemporary || !isIn(writable, target) || isIn(readOnly, target)) return { kind: "write", target };
-    // A question names one path, and `rename` and `link` have two.
-    return /^(?:symlink|rename|link)/.test(call) ? { kind: "link" } : undefined;
+    if (leadsToOpened && !existsSync(target)) return true;
+    // The program is to get the system's own error, on which `ln -f` goes on.
+    if (call.startsWith("symlink") && existsSync(target)) return true;
+    const others = call.startsWith("link") ? await operandsOf(question) : [];
+    return this.judgeWrites([target, ...others.map(({ path }) => path)]) ?? true;
+  }
+
+  private judgeWrites(paths: string[]): Refusal | undefined {
+    const { writable, readOnly } = this.policy;
+    const folders = [...writable, ...[...this.machines.keys()].map(({ scratch }) => scratch)];
+    const target = paths.find((path) => !isIn(folders, path) || isIn(readOnly, path));
+    return target === undefined ? undefined : { kind: "write", target };
   }
 
   private async ownProcesses(): Promise<number[]> {
@@ -166,15 +185,15 @@ function portOf(target: number | string): number {
 }
 
 /** Gives the folder, which is to go first on PATH. A machine's documents share it. */
-function writeLinkCommands(scratch: string): string {
-  const folder = join(scratch, "links");
-  mkdirSync(folder, { recursive: true });
-  for (const name of ["ln", "mv"].filter((one) => !existsSync(join(folder, one)))) {
-    const program = locate(name);
-    const script = linksScript.replace("@FOLDER@", () => shellQuote(dirname(program)));
-    if (program !== name) writeFileSync(join(folder, name), script, { mode: 0o755 });
+function writeMoveCommand(scratch: string): string {
+  const path = join(scratch, "first-on-path/mv");
+  const program = existsSync(path) ? undefined : locate("mv");
+  if (program && program !== "mv") {
+    const script = moveScript.replace("@FOLDER@", () => shellQuote(dirname(program)));
+    mkdirSync(dirname(path), { recursive: true });
+    writeFileSync(path, script, { mode: 0o755 });
   }
-  return folder;
+  return dirname(path);
 }
 
 /** The supervisor ends with its child's status. A signal of its own means that it was killed. */

@@ -8,12 +8,11 @@ import { once } from "node:events";
 import fs from "node:fs";
 import { isAbsolute, join, resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import { PATIENCE, repeatCall } from "./calls.js";
 import type { Question } from "./landstrip.js";
 import { linkOf } from "./listeners.js";
 
 const STANDARD = ["/dev/stdin", "/dev/stdout", "/dev/stderr"];
-/** How long a process gets to ask again. It may have been killed. */
-const PATIENCE = 2000;
 /** A terminal is opened without a question, so only time tells that it has been. */
 const TERMINAL_PATIENCE = 100;
 /** A pipe without a name cannot be opened through a link, so `cat` joins it to one that has. */
@@ -63,9 +62,7 @@ export class Descriptors {
     try {
       const arrived = new Promise<void>((arrive) => (this.awaited = { pid, path, arrive }));
       this.point(path);
-      // A signal ends the wait for an answer, and the kernel then repeats the call.
-      process.kill(pid, "SIGSTOP");
-      process.kill(pid, "SIGCONT");
+      await repeatCall(pid);
       const patience = path.startsWith(this.folder) ? PATIENCE : TERMINAL_PATIENCE;
       await Promise.race([arrived, sleep(patience, undefined, { ref: false })]);
     } finally {

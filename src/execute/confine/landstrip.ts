@@ -59,8 +59,14 @@ export const PACKAGE = `@landstrip/landstrip-${process.platform}-${process.arch}
 /** bash gives `<( )` the descriptors from 63 down. */
 export const LAST_DESCRIPTOR = 63;
 const TRAP_DESCRIPTOR = LAST_DESCRIPTOR + 1;
-/** The link that GNU `ln -f` makes and then renames. landstrip would rename the file that it leads to. */
-export const TEMPORARY_LINK = "Cu??????";
+/**
+ * Where links are renamed as a matter of course: in node_modules, and under the temporary names of GNU `ln`, npm, rsync
+ * and uv. landstrip is to ask there. It cannot ask everywhere, as it then refuses outright to open a file with `r+`.
+ */
+const LINK_PLACES = [
+  ...["node_modules/*", "node_modules/@*/*", "node_modules/.bin/*"],
+  ...["Cu??????", ".*-????????", ".*.[0-9]*", ".tmp??????"],
+];
 
 export function findBinary(): string | undefined {
   try {
@@ -75,11 +81,17 @@ export function isUnderLandstrip(): boolean {
   return ASKS && !readFileSync("/proc/thread-self/status", "latin1").includes(`Tgid:\t${readlinkSync("/proc/self")}\n`);
 }
 
+/** Whether a call that names this absolute path is asked about, wherever the path leads. */
+export function isAlwaysAsked(path: string): boolean {
+  const pattern = (place: string) => place.replaceAll(".", "\\.").replaceAll("?", "[^/]").replaceAll("*", "[^/]*");
+  return new RegExp(`/(?:${LINK_PLACES.map(pattern).join("|")})$`).test(path);
+}
+
 export function policyText({ writable, readOnly, unreadable, sockets, network }: Policy): string {
   return JSON.stringify({
     filesystem: {
       allowWrite: writable,
-      denyWrite: ASKS ? [...readOnly, `/**/${TEMPORARY_LINK}`] : readOnly,
+      denyWrite: ASKS ? [...readOnly, ...LINK_PLACES.map((place) => `/**/${place}`)] : readOnly,
       allowRead: ["/"],
       denyRead: unreadable,
     },

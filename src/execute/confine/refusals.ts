@@ -112,6 +112,6 @@ function describe(refusal: Refusal, { code, output }: Ended): string {
     case "umask":
       return cannot("keep a new file private by its umask");
     case "link":
-      return cannot("rename a symbolic link in this way, or a file that is named like the temporary links of `ln -f`");
+      return cannot("rename a symbolic link in this way");
   }
 }

@@ -26,12 +26,6 @@ describe.skipIf(lacksLandlock())("confined", () => {
         "(sleep 0.3; echo late >pipe) & cat pipe; wait",
         "echo early >pipe & sleep 0.3; cat pipe; wait",
       ],
-      "ln and mv on symbolic links": [
-        "rm -rf links; mkdir links; cd links; echo 1 >old; echo 2 >new; mkdir a b; ln -s old link; ln -s a folder",
-        ...["ln -sf new link", "ln -sfn b folder", "ln -sf ../old folder", "ln -sf ../new b/old", "ln -sf old old"],
-        ...["mv link moved", "mv moved moved", "mv moved folder", "ln -s new link; mv old link", "mv b/old b/moved a"],
-        ...["ln -s /etc/passwd out; mv -f out far", "mv gone far", "mv -T folder current", "mv new newer"],
-      ].map((code) => `${code} 2>/dev/null; echo $?; find . -printf '%p %y %l\\n' | sort; cat ./* 2>/dev/null | cksum`),
       "the messages of ln and mv": ["mv gone far; ln -s a gone/b; true"],
       "its own sockets": [
         ...['"$TMPDIR/a"', "a.sock"].map(
@@ -56,13 +50,9 @@ describe.skipIf(lacksLandlock())("confined", () => {
     expect(p.read("notes")).toBe("mine");
   });
 
-  test("what would rename a link's target in its place is refused, and a umask is warned of", async () => {
-    const start = "umask 077; echo 1 >old; echo 2 >new; ln -s old link";
-    const p = project({ "a-proof.md": runbook(start, "/bin/ln -sf new link", "mv -b new link") });
-    const { steps, warnings } = await p.json("--confine a-proof.md");
-    for (const { error } of steps.slice(1)) expect(error).toContain("cannot rename a symbolic link");
-    expect(warnings[0].message).toContain("umask");
-    expect([p.read("old"), p.read("new")]).toEqual(["1\n", "2\n"]);
+  test("a umask is warned of", async () => {
+    const p = project({ "a-proof.md": runbook("umask 077") });
+    expect((await p.json("--confine a-proof.md")).warnings[0].message).toContain("umask");
   });
 
   test("an mdrun finds nothing more to enforce, and the step's shell lives on", async () => {

@@ -1,24 +1,18 @@
 #!/bin/sh
-# Stands before ln and mv on a confined step's PATH. The supervisor renames what a symbolic link leads to, and not the
-# link. So where one is involved, this removes and makes links instead. All else goes to the real program.
+# Stands before mv on a confined step's PATH. The supervisor renames what a symbolic link leads to, and not the link.
+# So where one is involved, this removes and makes links instead. All else goes to the real program.
 
 PATH=@FOLDER@:/usr/bin:/bin
-name=${0##*/}
 letters= last= count=0
 for word do
   case $word in
-    --) ;;
-    --force) letters=${letters}f ;;
-    --symbolic) letters=${letters}s ;;
-    --no-dereference) letters=${letters}n ;;
+    -- | --force | --verbose) ;;
     --no-target-directory) letters=${letters}T ;;
-    --relative | --verbose) ;;
     --*) letters=${letters}- ;;
     -?*) letters=$letters${word#-} ;;
     *) last=$word count=$((count + 1)) ;;
   esac
 done
-[ "$count" = 1 ] && [ "$name" = ln ] && last=. count=2
 
 # Calls $1 with each source and the path that it is to get.
 each() {
@@ -28,7 +22,7 @@ each() {
     case $word in -?*) continue ;; esac
     [ $((left -= 1)) -gt 0 ] || break
     word=${word%/}
-    case $name$letters in *T*) into= ;; ln*n*) [ -L "$last" ] && into= || into=$last ;; *) into=$last ;; esac
+    case $letters in *T*) into= ;; *) into=$last ;; esac
     if [ -d "$into" ]; then "$action" "$word" "$into/${word##*/}"; else "$action" "$word" "$last"; fi || return
   done
 }
@@ -45,15 +39,10 @@ move() {
   fi
 }
 
-if [ "$name" = ln ]; then
-  case $letters in *[!sfnrvT]*) ;; *s*f* | *f*s*) each clear_way "$@" ;; esac
-elif ! each has_no_link "$@"; then
-  case $letters in *[!fvT]*)
-    echo "mv: cannot move a symbolic link with these options when confined" >&2
-    exit 1
-    ;;
-  esac
-  each move "$@"
-  exit
-fi
-exec "$name" "$@"
+each has_no_link "$@" && exec mv "$@"
+case $letters in *[!fvT]*)
+  echo "mv: cannot move a symbolic link with these options when confined" >&2
+  exit 1
+  ;;
+esac
+each move "$@"
