@@ -1,6 +1,6 @@
 // Measures mdrun beside bare bash, cram and bats in one run, and prints a Markdown table of ratios.
 // It needs hyperfine, cram3, bats, dash, python3, jq, go, cargo and GNU time. Under scripts/with-engine.sh it measures containers too.
-import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { execaSync } from "execa";
@@ -9,6 +9,7 @@ import { rustRows } from "./rust.js";
 import { siteRows } from "./site-rows.js";
 import { site } from "./site.js";
 import {
+  builtinEchoes,
   echoes,
   expansions,
   flood,
@@ -46,6 +47,7 @@ function once(command) {
 }
 
 const times = (a, b) => `${(a / b).toFixed(2)}×`;
+const more = (a, b) => `${Math.round((a - b) * 1000)} ms more`;
 /** On bash, cram does the same work as mdrun. Its own choice is /bin/sh. */
 const cram = (work) => [`cram3 --shell=/bin/bash ${work}`, `cram3 --shell=/bin/dash ${work}`];
 const toCram = (own, [bash, dash]) => `${times(own, bash)} cram (${times(own, dash)} on dash)`;
@@ -59,12 +61,18 @@ const ROWS = {
   },
   "1 file, 10 steps, `--confine`"() {
     const work = echoes(root, 1, 10);
-    const [own, plain] = time(21, mdrun(`--confine ${work}`), mdrun(work));
+    const [confined, script] = [mdrun(`--confine ${work}`), `bash ${work}/1.sh`];
+    const [own, plain, supervised, bash] = time(41, confined, mdrun(work), underLandstrip(script), script);
     return [
-      mdrun(`--confine ${work}`),
+      confined,
       own,
-      `${times(own, plain)} unconfined, ${Math.round((own - plain) * 1000)} ms more`,
+      `${more(own, plain)} than unconfined; landstrip alone takes ${more(supervised, bash)} than bash`,
     ];
+  },
+  "1 file, 10 steps of bash's own `echo`, `--confine`"() {
+    const work = builtinEchoes(root, 10);
+    const [own, plain] = time(41, mdrun(`--confine ${work}`), mdrun(work));
+    return [mdrun(`--confine ${work}`), own, `${more(own, plain)} than unconfined`];
   },
   "a site of 67 pages, `--jobs 1 --confine`"() {
     const pages = `--jobs 1 ${site(join(root, "confined"), 67)}/docs`;
@@ -124,6 +132,14 @@ const ROWS = {
     },
   }),
 };
+
+/** With the least policy that lets a program write. */
+function underLandstrip(command) {
+  const policy = join(root, "policy.json");
+  writeFileSync(policy, JSON.stringify({ filesystem: { allowWrite: [root] } }));
+  const binary = resolve(`node_modules/@landstrip/landstrip-${process.platform}-${process.arch}/bin/landstrip`);
+  return `${binary} run --policy ${policy} -- ${command}`;
+}
 
 function besideBash(work, document = work) {
   const [own, bash, ...crams] = time(7, mdrun(document), `bash ${work}/1.sh`, ...cram(work));

@@ -15,6 +15,8 @@ const WRITERS = {
   ".bats": (n) => `@test "line ${n}" {\n  run /bin/echo line-${n}\n  [ "$output" = line-${n} ]\n}\n`,
 };
 
+const BUILTIN_WRITERS = { "-proof.md": (n) => step(n, `echo line-${n}`, `line-${n}`) };
+
 /** With an expansion, a command needs the shell's driver. */
 const expanding = (n) => `/bin/echo "line-$((${n}))"`;
 const EXPANSION_WRITERS = {
@@ -50,6 +52,7 @@ function inBlocks(root, language, count, example) {
 
 /** Each gives the folder that it filled, or its one document. */
 export const echoes = (root, files, steps) => write(join(root, `${files}x${steps}`), files, steps, WRITERS);
+export const builtinEchoes = (root, steps) => write(join(root, "builtin"), 1, steps, BUILTIN_WRITERS);
 export const expansions = (root, steps) => write(join(root, "expansions"), 1, steps, EXPANSION_WRITERS);
 export const transcripts = (root, count) =>
   inBlocks(root, "console", count, (n) => `$ /bin/echo line-${n}\nline-${n}\n`);

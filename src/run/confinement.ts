@@ -25,6 +25,11 @@ export function wantsConfinement(settings: Choices, { sandbox }: { sandbox?: boo
   return blocks === "examples" && scratch === true && !hasPermission(settings) && !isUnattended();
 }
 
+/** Whether the key gives the steps anything of the user's. */
+export function opensSomething({ confine }: Choices): boolean {
+  return typeof confine === "object" && !!(confine.network || confine.ports?.length || confine.write?.length);
+}
+
 /** The system is probed once. */
 export function enforcement(): Promise<Enforcement> {
   return (probing ??= import("../execute/confine/probe.js").then(async ({ probe }) => (probed = await probe())));

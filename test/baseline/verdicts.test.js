@@ -204,6 +204,13 @@ describe("a value that varies", () => {
     p.write("README.md", WORKS + ticket("refused"));
     await p.expect(1, "try --confine");
   });
+
+  test.skipIf(process.platform !== "linux")("is not looked for where confine opens a file of the user's", async () => {
+    const p = project({ "package.json": {}, log: "", "mdproof.json": { confine: { write: ["log"] } } });
+    p.write("README.md", fence("console exec", `$ echo ran >>${p.path("log")}; echo ticket $$`, "ticket 0"));
+    await p.expect(1, "try");
+    expect(p.read("log")).toBe("ran\n");
+  });
 });
 
 test("the file is the same from another folder, home and temporary folder, with no path, line or secret", async () => {

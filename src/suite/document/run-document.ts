@@ -8,6 +8,7 @@ import type { ObservedStep } from "../../model/observed/observed.js";
 import type { StaticCheck } from "../../model/observed/static-check.js";
 import type { DocumentReport, RunEvent, StepResult } from "../../model/report.js";
 import { clock } from "../../model/units.js";
+import { opensSomething } from "../../run/confinement.js";
 import { DocumentRun, type DocumentOutcome } from "../../run/document.js";
 import type { PathNames, Reviser } from "../../run/observed/reviser.js";
 import { LOST_PORT } from "../../run/stop.js";
@@ -104,10 +105,8 @@ class JudgedRun implements Reviser {
 
   start(paths: PathNames, confined: DocumentReport["confined"]): void {
     const { planned, run } = this.job;
-    const { confine } = planned.settings;
-    // What is opened to the steps is the user's, and must not get their requests twice.
-    const isSealed =
-      confined === "fully" && !(typeof confine === "object" && (confine.network || confine.ports?.length));
+    // What is opened to the steps is the user's, and must not be changed twice.
+    const isSealed = confined === "fully" && !opensSomething(planned.settings);
     const { operator, accept, review } = run.options;
     this.looksForSamples = isSealed && isRepeatable(planned) && !operator && !accept && !review;
     this.paths = paths;

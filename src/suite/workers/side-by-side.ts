@@ -1,5 +1,5 @@
 import { actionsThatRun } from "../../model/plan.js";
-import { expectsConfinement } from "../../run/confinement.js";
+import { expectsConfinement, opensSomething } from "../../run/confinement.js";
 import type { InternalOptions, RunOptions } from "../../run/options.js";
 import { isRepeatable } from "../document/repeat.js";
 import type { Loaded } from "../load.js";
@@ -11,10 +11,8 @@ const SHARED_FOLDER = /\/tmp\b|\/dev\/shm\b/;
 export function isSealedOff(loaded: Loaded, options: RunOptions & InternalOptions): boolean {
   if (!("plan" in loaded) || options.operator || options.review || options.stream) return false;
   const { settings, plan } = loaded;
-  const { confine, setup, teardown, step_setup, step_teardown, env } = settings;
-  const opensSomething =
-    typeof confine === "object" && !!(confine.network || confine.ports?.length || confine.write?.length);
-  if (!expectsConfinement(settings, options) || !isRepeatable(loaded) || opensSomething) return false;
+  const { setup, teardown, step_setup, step_teardown, env } = settings;
+  if (!expectsConfinement(settings, options) || !isRepeatable(loaded) || opensSomething(settings)) return false;
   const texts = [setup, teardown, step_setup, step_teardown, ...Object.values(env)];
   const actions = actionsThatRun(plan.steps);
   const code = actions.flatMap((action) => [...action.setup, ...action.commands.map((command) => command.code)]).flat();

@@ -62,7 +62,8 @@ describe.skipIf(lacksLandlock())("a confined rename moves the link, and not what
       await fs.promises.symlink("../own", "node_modules/" + n);
       await fs.promises.rename("node_modules/" + n, "node_modules/link" + n);
     }))`;
-    const withHandler = `node -e 'process.on("SIGTTIN", () => process.exit(1)); fs.renameSync("node_modules/link0", "link")'`;
+    const withHandler = `node -e 'process.on("SIGTTIN", () => process.exit(1)); setTimeout(() => {}, 200);
+      fs.renameSync("node_modules/link0", "link")'`;
     return expectAsOutside({ "own/a": "", "node_modules/a": "" }, [`node -e '${swaps}'`, withHandler]);
   });
 
