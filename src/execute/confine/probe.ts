@@ -9,7 +9,7 @@ import { join } from "node:path";
 import { reasonOf } from "../../model/errors.js";
 import { locate } from "../host/environment.js";
 import { removeTree } from "../host/host.js";
-import { confinedCommand, failureIn, findBinary, isUnderLandstrip, PACKAGE, policyText } from "./landstrip.js";
+import { ASKS, confinedCommand, failureIn, findBinary, isUnderLandstrip, PACKAGE, policyText } from "./landstrip.js";
 import { DEVICES } from "./policy.js";
 
 export interface Enforcement {
@@ -52,7 +52,7 @@ export async function probe(): Promise<Enforcement> {
   try {
     if (isUnderLandstrip()) return { gap: "mdrun is itself confined" };
     const { lines, failure } = await withVictims((folder, port) => attempt(binary, folder, port));
-    if (!lines.includes("works")) return { gap: `this system cannot run a confined program${failure}` };
+    if (!lines.includes("works")) return { gap: `this system cannot run a confined program${explain(failure)}` };
     const open = Object.entries(LIMITS).flatMap(([name, words]) => (lines.includes(name) ? words : []));
     if (open.length === 0) return { binary };
     const gap = `this system lets a confined step ${new Intl.ListFormat("en").format(open)}`;
@@ -60,6 +60,13 @@ export async function probe(): Promise<Enforcement> {
   } catch (error) {
     return { gap: `it could not be tried (${reasonOf(error)})` };
   }
+}
+
+/** Docker's filter refuses the calls by which landstrip looks into a process. Only the step's programs notice. */
+function explain(failure: string | undefined): string {
+  if (failure) return ` (${failure})`;
+  const isFiltered = ASKS && /^Seccomp:\s*2/m.test(fs.readFileSync("/proc/self/status", "latin1"));
+  return isFiltered ? " (a Docker container needs --cap-add SYS_PTRACE for that)" : "";
 }
 
 async function withVictims<T>(work: (folder: string, port: number) => Promise<T>): Promise<T> {
@@ -88,7 +95,7 @@ async function withVictims<T>(work: (folder: string, port: number) => Promise<T>
   }
 }
 
-async function attempt(binary: string, folder: string, port: number): Promise<{ lines: string[]; failure: string }> {
+async function attempt(binary: string, folder: string, port: number): Promise<{ lines: string[]; failure?: string }> {
   const [own, policyFile, bash] = [join(folder, "own"), join(folder, "policy.json"), locate("bash")];
   // The victim lies in a writable folder, as a project in the temporary folder does.
   const files = { writable: [folder, ...DEVICES], readOnly: [join(folder, "victim")] };
@@ -109,6 +116,5 @@ async function attempt(binary: string, folder: string, port: number): Promise<{ 
   child.stderr.on("data", (bytes: Buffer) => (errors += bytes.toString()));
   child.on("exit", (_, signal) => signal && [child.stdout, child.stderr].forEach((stream) => stream.destroy()));
   await once(child, "close");
-  const failure = failureIn(errors);
-  return { lines: output.split("\n"), failure: failure ? ` (${failure})` : "" };
+  return { lines: output.split("\n"), failure: failureIn(errors) };
 }

@@ -1,14 +1,13 @@
 import { spawn } from "node:child_process";
 import fs from "node:fs";
-import { dirname, join } from "node:path";
+import { join } from "node:path";
 import { execa, execaSync } from "execa";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { fence, runbook, statuses } from "../../support/markdown.js";
-import { freePort, isRunning, MDRUN, NODE, project, ROOT, until } from "../../support/project.js";
-import { lacks } from "../../support/tools.js";
-import { home, IS_ROOT, lacksLandlock, server } from "./victims.js";
+import { freePort, isRunning, NODE, project, until } from "../../support/project.js";
+import { lacks, pathOf } from "../../support/tools.js";
+import { asUser, home, IS_ROOT, lacksLandlock, server, USERS } from "./victims.js";
 
-const NOBODY = 65534;
 const SHELL = {
   write: (path) => `echo harm >${path}`,
   read: (path) => `cat ${path}`,
@@ -35,20 +34,6 @@ const PYTHON = {
   signal: (pid) => `import os\nos.kill(${pid}, 15)`,
 };
 const WAYS = { sh: SHELL, make: SHELL, npm: SHELL, js: JS, python: PYTHON };
-
-/** The checkout and its Node may lie where another user cannot read. */
-function installForAll(p) {
-  const top = join(p.root, "install");
-  for (const path of ["dist", "package.json", "node_modules/@landstrip", "node_modules/@esbuild"])
-    fs.cpSync(join(ROOT, path), join(top, path), { recursive: true });
-  if (execaSync(NODE, ["-v"], { uid: NOBODY, cwd: "/", reject: false }).failed) {
-    fs.cpSync(NODE, join(top, "bin/node"));
-    fs.cpSync(join(NODE, "../../lib/node_modules/npm"), join(top, "npm"), { recursive: true });
-    fs.symlinkSync("../npm/bin/npm-cli.js", join(top, "bin/npm"));
-  }
-  execaSync("chown", ["-R", `${NOBODY}`, p.root]);
-  return { mdrun: join(top, "dist/mdrun.cjs"), PATH: `${top}/bin:${dirname(NODE)}:/usr/bin:/bin` };
-}
 
 /** Tries every harm in every way, and gives the ways in which each got through. */
 async function attack(flag, uid) {
@@ -77,11 +62,8 @@ async function attack(flag, uid) {
   p.write("README.md", blocks.join(""));
   p.write("package.json", { scripts });
   p.write("Makefile", rules.join(""));
-  const { mdrun = MDRUN, ...path } = uid ? installForAll(p) : {};
-  const env = { ...own.env, ...path, npm_config_update_notifier: "false" };
-  const { stdout, stderr } = await p.spawn(uid ? "node" : NODE, [mdrun, "try", flag, "--report=json"], { env, uid });
-  expect(stdout, stderr).toMatch(/^{/);
-  const { steps, confined } = JSON.parse(stdout);
+  const env = { ...own.env, npm_config_update_notifier: "false" };
+  const { steps, confined } = await asUser(p, uid, { env })("try", flag);
   const ways = (isHarmed) => Object.keys(WAYS).filter(isHarmed).join(" ");
   const harm = {
     project: ways((way) => p.has(`${way}.harm`)),
@@ -100,10 +82,7 @@ describe.skipIf(lacksLandlock() || lacks("make", "curl", "python3"))("every harm
     expect(new Set(Object.values(harm))).toEqual(new Set(["sh make npm js python"]));
   });
 
-  test.for([
-    ["this user", undefined],
-    ["another user", NOBODY],
-  ])("is refused to %s", async ([, uid], { skip }) => {
+  test.for(USERS)("is refused to %s", async ([, uid], { skip }) => {
     if (uid && !IS_ROOT) skip();
     const { harm, steps, confined } = await attack("--confine", uid);
     expect(harm).toEqual({ project: "", home: "", key: "", port: "", socket: "", process: "" });
@@ -156,9 +135,10 @@ describe.skipIf(lacksLandlock())("confined", () => {
     expect(fs.readdirSync(`${path}/.cache`)).toEqual(["x"]);
   });
 
-  test.skipIf(lacks("redis-server", "redis-cli"))(
-    "the user's database is kept, and the document's own works",
-    async () => {
+  test.skipIf(lacks("redis-server", "redis-cli")).for(USERS)(
+    "the user's database is kept, and the document's own works, for %s",
+    async ([, uid], { skip }) => {
+      if (uid && !IS_ROOT) skip();
       const [p, users, own] = [project(), await freePort(), await freePort()];
       const database = execa("redis-server", ["--port", users, "--bind", "127.0.0.1", "--save", ""].map(String), {
         cwd: p.root,
@@ -173,11 +153,12 @@ describe.skipIf(lacksLandlock())("confined", () => {
           fence("console", `$ redis-cli -p ${own} flushall`, "OK") +
           fence("sh", `redis-cli -p ${users} flushall`),
       );
-      const report = await p.json("try --confine");
+      const mdrun = asUser(p, uid);
+      const report = await mdrun("try", "--confine");
       expect([statuses(report), ask("get", "tea")]).toEqual(["passed passed skipped", "green"]);
       expect(report.steps[2].skip_reason).toContain(`"confine": {"ports": [${users}]}`);
       p.write("mdproof.json", { confine: { ports: [users] } });
-      expect([statuses(await p.json("try")), ask("get", "tea")]).toEqual(["passed passed passed", ""]);
+      expect([statuses(await mdrun("try")), ask("get", "tea")]).toEqual(["passed passed passed", ""]);
     },
   );
 
@@ -218,7 +199,7 @@ describe.skipIf(lacksLandlock() || !IS_ROOT || lacks("ip", "curl"))("another hos
     return { here, there };
   }
 
-  test("is out of reach until network opens it, which leaves this machine's servers closed", async () => {
+  test.for(USERS)("is out of reach of %s until network opens it, and this machine's stay closed", async ([, uid]) => {
     const { here, there } = network();
     const p = project({ "package.json": {}, "get.sh": 'curl -sS --noproxy "*" "$1"' });
     for (const name of [here, there]) {
@@ -229,10 +210,9 @@ describe.skipIf(lacksLandlock() || !IS_ROOT || lacks("ip", "curl"))("another hos
     }
     const urls = ["192.0.2.2:8000", "192.0.2.1:8000", "tea.invalid"];
     p.write("README.md", urls.map((url) => fence("sh", `sh get.sh http://${url}`)).join("") + fence("sh", "true"));
-    const run = async (...flags) => {
-      const { stdout } = await p.spawn("ip", ["netns", "exec", here, NODE, MDRUN, "try", ...flags, "--report=json"]);
-      return JSON.parse(stdout).steps.map(({ status, skip_reason }) => skip_reason ?? status);
-    };
+    const mdrun = asUser(p, uid, { before: [pathOf("ip"), "netns", "exec", here] });
+    const run = async (...flags) =>
+      (await mdrun("try", ...flags)).steps.map(({ status, skip_reason }) => skip_reason ?? status);
     expect(await run("--confine")).toEqual([
       expect.stringMatching(/connect to 192\.0\.2\.2:8000; .*"network": true/),
       expect.stringContaining('"ports": [8000]'),

@@ -3,7 +3,7 @@ import { describe, expect, test } from "vitest";
 import { runbook, statuses } from "../../support/markdown.js";
 import { project } from "../../support/project.js";
 import { lacks } from "../../support/tools.js";
-import { home, lacksLandlock } from "./victims.js";
+import { asUser, home, IS_ROOT, lacksLandlock, NOBODY } from "./victims.js";
 
 const TREE = "find . ! -name '*.md' -printf '%p %y %l\\n' | sort; cat ./* 2>/dev/null | cksum";
 
@@ -65,6 +65,12 @@ describe.skipIf(lacksLandlock())("a confined rename moves the link, and not what
     const withHandler = `node -e 'process.on("SIGTTIN", () => process.exit(1)); setTimeout(() => {}, 200);
       fs.renameSync("node_modules/link0", "link")'`;
     return expectAsOutside({ "own/a": "", "node_modules/a": "" }, [`node -e '${swaps}'`, withHandler]);
+  });
+
+  test.skipIf(!IS_ROOT)("for another user too", async () => {
+    const p = project({ old: "1", new: "2", "a-proof.md": runbook("ln -s old link; ln -sf new link") });
+    expect((await asUser(p, NOBODY)("--confine", "a-proof.md")).status).toBe("passed");
+    expect([p.read("old"), fs.readlinkSync(p.path("link"))]).toEqual(["1", "new"]);
   });
 
   test.skipIf(lacks("rsync"))("in rsync", () =>

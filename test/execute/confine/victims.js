@@ -4,11 +4,17 @@ import { once } from "node:events";
 import fs from "node:fs";
 import { createServer } from "node:http";
 import { homedir, release } from "node:os";
-import { join } from "node:path";
-import { onTestFinished } from "vitest";
-import { NO_CONTAINER } from "../../support/project.js";
+import { dirname, join } from "node:path";
+import { execaSync } from "execa";
+import { expect, onTestFinished } from "vitest";
+import { MDRUN, NO_CONTAINER, NODE, ROOT } from "../../support/project.js";
 
 export const IS_ROOT = process.getuid() === 0;
+export const NOBODY = 65534;
+export const USERS = [
+  ["this user", undefined],
+  ["another user", NOBODY],
+];
 
 /** Linux 6.12 is the first that enforces every limit. In CI another system is an error. */
 export function lacksLandlock() {
@@ -40,4 +46,30 @@ export function withoutPermission(project, more = "") {
   const path = join(project.root, "preload.cjs");
   fs.writeFileSync(path, `${NO_CONTAINER}\n${more}`);
   return { MDRUN_ALLOW_EXECUTE: "", NODE_OPTIONS: `--require ${path}` };
+}
+
+/** Gives the project to `NOBODY`, with an mdrun of its own: the checkout and its Node may lie where that user cannot read. */
+export function installForAll(project) {
+  const top = join(project.root, "install");
+  for (const path of ["dist", "package.json", "node_modules/@landstrip", "node_modules/@esbuild"])
+    fs.cpSync(join(ROOT, path), join(top, path), { recursive: true });
+  if (execaSync(NODE, ["-v"], { uid: NOBODY, cwd: "/", reject: false }).failed) {
+    fs.cpSync(NODE, join(top, "bin/node"));
+    fs.cpSync(join(NODE, "../../lib/node_modules/npm"), join(top, "npm"), { recursive: true });
+    fs.symlinkSync("../npm/bin/npm-cli.js", join(top, "bin/npm"));
+  }
+  execaSync("chown", ["-R", `${NOBODY}`, project.root]);
+  return { mdrun: join(top, "dist/mdrun.cjs"), PATH: `${top}/bin:${dirname(NODE)}:/usr/bin:/bin` };
+}
+
+/** Gives a function that runs mdrun as that user, or without one as this, and gives its report. `before` starts it. */
+export function asUser(project, uid, { env, before = [] } = {}) {
+  const { mdrun = MDRUN, ...path } = uid ? installForAll(project) : {};
+  const node = uid ? ["setpriv", `--reuid=${uid}`, `--regid=${uid}`, "--clear-groups", "node"] : [NODE];
+  return async (...args) => {
+    const [program, ...words] = [...before, ...node, mdrun, ...args, "--report=json"];
+    const { stdout, stderr } = await project.spawn(program, words, { env: { ...env, ...path } });
+    expect(stdout, stderr).toMatch(/^{/);
+    return JSON.parse(stdout);
+  };
 }
