@@ -4,7 +4,7 @@
 import { once } from "node:events";
 import { readFileSync, readlinkSync } from "node:fs";
 import { createServer, type AddressInfo } from "node:net";
-import { dirname, join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import type { Duplex } from "node:stream";
 import { shellQuote } from "../../model/text.js";
 import { locate } from "../host/environment.js";
@@ -52,6 +52,8 @@ interface Trap {
   syscall: string;
   process: { pid: number };
   message?: string;
+  /** The one that could not be started. */
+  program?: string;
 }
 
 export const ASKS = process.platform === "linux";
@@ -164,7 +166,7 @@ class Questions {
 
   private async receive(line: string): Promise<void> {
     const trap = parseTrap(line);
-    if (trap?.message) this.failure = trap.message;
+    this.failure = failureOf(trap) ?? this.failure;
     if (trap?.state !== "query") return;
     const isAllowed = await Promise.resolve(trap)
       .then((query) => this.supervision.answer(questionOf(query)))
@@ -177,8 +179,12 @@ class Questions {
 export function failureIn(output: string): string | undefined {
   return output
     .split("\n")
-    .map((line) => parseTrap(line)?.message)
+    .map((line) => failureOf(parseTrap(line)))
     .findLast(Boolean);
+}
+
+function failureOf(trap: Trap | undefined): string | undefined {
+  return trap?.program ? `cannot start ${basename(trap.program)}: ${trap.message}; install it` : trap?.message;
 }
 
 function parseTrap(line: string): Trap | undefined {
