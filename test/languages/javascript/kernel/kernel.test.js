@@ -241,3 +241,8 @@ test("a tsconfig that cannot be read is a warning", async () => {
     { status: "passed", warnings: [{ message: expect.stringContaining("@gone/tsconfig") }] },
   ]);
 });
+
+test("a missing export is reported with no frame of the kernel's", async () => {
+  const { steps } = await run([fence("js", 'import { teapot } from "node:path";', "teapot();")]);
+  expect(steps[0].stderr.trim()).toMatch(/^SyntaxError: .* does not provide an export named 'teapot'$/);
+});

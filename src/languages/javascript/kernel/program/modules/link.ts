@@ -65,11 +65,12 @@ async function bindingsOf({ specifier, attributes, place, bindings }: Import, im
   const namespace = await importModule(specifier, importer, attributes).catch((error: unknown) => {
     throw blame(error, [place]);
   });
-  return bindings.flatMap(({ local, imported, place }) => {
-    if (imported !== undefined && !(imported in namespace)) {
-      const message = `The requested module '${specifier}' does not provide an export named '${imported}'`;
-      throw blame(new SyntaxError(message), [place]);
-    }
+  const missing = bindings.find(({ imported }) => imported !== undefined && !(imported in namespace));
+  if (missing) {
+    const message = `The requested module '${specifier}' does not provide an export named '${missing.imported}'`;
+    throw blame(new SyntaxError(message), [missing.place]);
+  }
+  return bindings.flatMap(({ local, imported }) => {
     const get = () => (imported === undefined ? namespace : namespace[imported]);
     return local ? { name: local, get, isSteady: imported === undefined || typeof get() === "function" } : [];
   });
