@@ -30,7 +30,7 @@ function writeModule(folder, files) {
 
 /** Rows for run.js, which lends its folder and its ways to measure. */
 export function goRows({ root, mdrun, time, times }) {
-  const row = (name, files) => () => {
+  const row = (name, files, rounds) => () => {
     const folder = join(root, `go-${name}`);
     writeModule(folder, files);
     const [inPlace, inCopy, goTest] = [
@@ -40,11 +40,11 @@ export function goRows({ root, mdrun, time, times }) {
     ].map((command) => `env -C ${folder} ${command}`);
     // Both sides start with their caches filled.
     time(1, inPlace, goTest);
-    const [own, tried, theirs] = time(7, inPlace, inCopy, goTest);
+    const [own, tried, theirs] = time(rounds, inPlace, inCopy, goTest);
     return [inPlace, own, `${times(own, theirs)} \`go test\`; ${times(tried, theirs)} under \`try\``];
   };
   return {
-    "20 Go blocks of statements": row("statements", asStatements),
-    "20 Go programs": row("programs", asPrograms),
+    "20 Go blocks of statements": row("statements", asStatements, 15),
+    "20 Go programs": row("programs", asPrograms, 7),
   };
 }

@@ -14,15 +14,17 @@ function writeCrate(folder, edition) {
 
 /** Rows for run.js, which lends its folder and its ways to measure. From 2024 on, rustdoc makes one program of all. */
 export function rustRows({ root, mdrun, time, times }) {
-  const row = (edition) => () => {
+  const row = (edition, rounds) => () => {
     const folder = join(root, `rust-${edition}`);
     writeCrate(folder, edition);
-    const command = `env TMPDIR=${root} ${mdrun(`--lang rust ${folder}/README.md`)}`;
-    const rustdoc = `rustdoc --test ${folder}/README.md --edition ${edition} --extern pot=${folder}/target/debug/libpot.rlib`;
+    const rustdoc = `rustdoc --test README.md --edition ${edition} --extern pot=target/debug/libpot.rlib`;
+    const [inPlace, inCopy, theirs] = [mdrun("--lang rust README.md"), mdrun("try --lang rust README.md"), rustdoc].map(
+      (command) => `env -C ${folder} TMPDIR=${root} ${command}`,
+    );
     // rustdoc gets its crate built, too.
-    time(1, command);
-    const [own, theirs] = time(5, command, rustdoc);
-    return [command, own, `${times(own, theirs)} \`rustdoc --test\``];
+    time(1, inPlace, inCopy);
+    const [own, tried, bare] = time(rounds, inPlace, inCopy, theirs);
+    return [inPlace, own, `${times(own, bare)} \`rustdoc --test\`; ${times(tried, bare)} under \`try\``];
   };
-  return { "20 Rust blocks, edition 2021": row("2021"), "20 Rust blocks, edition 2024": row("2024") };
+  return { "20 Rust blocks, edition 2021": row("2021", 5), "20 Rust blocks, edition 2024": row("2024", 15) };
 }

@@ -53,8 +53,9 @@ export class Builders {
         const built = await shell.ask(`( ${script}\n)`, budget);
         return { ...built, builtOnly: true, error: built.status === 0 || built.stopped ? undefined : failure };
       },
+      // The shell would print the whole script after a signal.
       run: (script, merges = mergesStreams) =>
-        shell.ask(`( ${script}\n)`, budget, { mergesStreams: merges, isShown: true }),
+        shell.ask(`{ ( ${script}\n) 2>&3 3>&-; } 3>&2 2>/dev/null`, budget, { mergesStreams: merges, isShown: true }),
     };
   }
 }

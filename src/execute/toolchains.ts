@@ -9,6 +9,8 @@ import type { Shell } from "./shell/shell.js";
 export class Toolchains {
   /** For each language that was missing, whether that was said as more than a warning. */
   private readonly wasRed = new Map<string, boolean>();
+  /** The program that a shell last found, and how much of the document's code it had run by then. */
+  private readonly found = new WeakMap<Shell, string>();
 
   /** What becomes of each action. Nothing if the program is there. */
   async whyNot(
@@ -17,8 +19,12 @@ export class Toolchains {
     shell: Shell,
     budget: Budget,
   ): Promise<Execution[] | undefined> {
-    const missing = await whyMissing(program, shell, budget);
-    if (!missing) return undefined;
+    const question = `${program} ${shell.history.length}`;
+    const missing = this.found.get(shell) === question ? undefined : await whyMissing(program, shell, budget);
+    if (!missing) {
+      this.found.set(shell, question);
+      return undefined;
+    }
     return actions.map(({ onlyWarns }) => {
       const wasRed = this.wasRed.get(name);
       if (wasRed || (wasRed === false && onlyWarns))

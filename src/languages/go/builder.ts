@@ -5,6 +5,7 @@ import { basename, dirname } from "node:path";
 import { textOf, type Line } from "../../model/document.js";
 import { HOLD_KINDS, type Action } from "../../model/plan.js";
 import { shellQuote } from "../../model/text.js";
+import { BuiltAhead } from "../ahead.js";
 import type { Builder, BuildJob, BuildOutcome, BuildPlace } from "../build.js";
 import { claimsIn, type Claim } from "./claims.js";
 import { plainNames, readEvents, type BlockRun } from "./events.js";
@@ -12,7 +13,7 @@ import { excuseFor, type Hold } from "./excuses.js";
 import type { BlockJob, Job, Reply, Verdict } from "./messages.js";
 import { observe, probesFor } from "./observe.js";
 import runtime from "./planner/runtime/runtime.go?raw";
-import { runPlanner } from "./toolchain.js";
+import { FAILURE, runPlanner } from "./toolchain.js";
 
 /** A block, or the preamble. */
 interface Part extends BlockJob {
@@ -25,13 +26,15 @@ const SOURCE = "/mdrun-blocks.go";
 const MENTION = /\/mdrun-blocks\.go:(\d+)/g;
 const NOTHING: BuildOutcome = { status: 0, stdout: "", stderr: "", where: [] };
 
+const plans = new BuiltAhead<Reply | BuildOutcome>();
+
 export const runGo: Builder = async (job, place) => {
   const parts = partsOf(job);
   const lines = parts.flatMap(({ lines }) => lines);
-  const planned = await runPlanner(orderFor(parts, place), place);
-  if (planned.status !== 0) return blameOne(withRemedy(traced(planned, lines, place)), job.actions);
+  const planned = await plans.take(job, (jobs) => plan(jobs, place));
+  if ("status" in planned) return blameOne(withRemedy(traced(planned, lines, place)), job.actions);
 
-  const { program, verdicts } = JSON.parse(planned.stdout) as Reply;
+  const { program, verdicts } = planned;
   const outcomes = verdicts.map((verdict) => refusalOf(verdict, lines));
   const { buildOnly } = job.options;
   const failure = buildOnly ? undefined : await runProgram(program, parts, outcomes, place, job.actions);
@@ -41,6 +44,18 @@ export const runGo: Builder = async (job, place) => {
     return blameOne({ ...preamble, error: 'the preamble failed; correct the key "preamble"' }, job.actions);
   return failure ? blameOne(failure, job.actions) : blocks;
 };
+
+/** A later program that is not whole is planned again in its turn, as an earlier one may write what it lacks. */
+async function plan(jobs: BuildJob[], place: BuildPlace): Promise<[Reply | BuildOutcome, ...(Reply | undefined)[]]> {
+  const planned = await runPlanner(orderFor(jobs.map(partsOf), place), place);
+  if (planned.status !== 0) return [planned];
+  const [first, ...rest] = JSON.parse(planned.stdout) as [Reply, ...Reply[]];
+  const isWhole = ({ error, verdicts }: Reply) => !error && verdicts.every(({ message }) => message === undefined);
+  return [
+    first.error ? { ...NOTHING, status: 1, stderr: `${first.error}\n`, error: FAILURE, builtOnly: true } : first,
+    ...rest.map((reply) => (isWhole(reply) ? reply : undefined)),
+  ];
+}
 
 function partsOf(job: BuildJob): Part[] {
   let row = 1;
@@ -56,13 +71,13 @@ function partsOf(job: BuildJob): Part[] {
   return [part(job.actions[0]?.block.preamble ?? []), ...job.actions.map((action) => part(codeOf(action), action))];
 }
 
-function orderFor(parts: Part[], { cache, scratch, isCopy, document, documentFolder }: BuildPlace): Job {
+function orderFor(units: Part[][], { cache, scratch, isCopy, document, documentFolder }: BuildPlace): Job {
   return {
     source: SOURCE,
     runtime,
     programs: `${cache ?? scratch}/programs`,
     ...(isCopy && { copy: documentFolder, original: dirname(document) }),
-    blocks: parts.map(({ code, row, probes, mayHold }) => ({ code, row, probes, mayHold })),
+    units: units.map((parts) => parts.map(({ code, row, probes, mayHold }) => ({ code, row, probes, mayHold }))),
   };
 }
 

@@ -1,4 +1,4 @@
-// What passes between mdrun and planner/main.go. Rows count the lines of all the blocks, from 1.
+// What passes between mdrun and planner/main.go. Rows count the lines of all the blocks of a unit, from 1.
 
 import type { HoldKind } from "../../model/plan.js";
 
@@ -12,8 +12,8 @@ export interface Job {
   /** A folder in the scratch copy, and the one that it is a copy of. */
   copy?: string;
   original?: string;
-  /** The first is the preamble. */
-  blocks: BlockJob[];
+  /** The blocks of each program, of which the first is the preamble. */
+  units: BlockJob[][];
 }
 
 export interface BlockJob {
@@ -32,10 +32,12 @@ export interface Probe {
   isOutput: boolean;
 }
 
-/** What the planner prints. */
+/** The planner prints a list of these: for the first unit, and for as many after it as can be built now. */
 export interface Reply {
   program: string;
   verdicts: Verdict[];
+  /** What go said, if it did not build the program. */
+  error?: string;
 }
 
 /** That of a block in the program is empty. */

@@ -22,9 +22,9 @@ const SOURCES = [block, build, hazards, instrument, main, module, names, package
 const VERSION = createHash("sha256").update(SOURCES.join()).digest("hex").slice(0, 12);
 const NOT_BUILT = 90;
 const IS_IN_MODULE = 'until [ -f go.mod ]; do [ "$PWD" != / ] && cd .. || exit; done';
-const FAILURE = "the Go code does not build";
+export const FAILURE = "the Go code does not build";
 
-/** If it succeeds, its stdout holds its `Reply`. */
+/** If it succeeds, its stdout holds its replies. */
 export async function runPlanner(job: Job, place: BuildPlace): Promise<BuildOutcome> {
   const write = (extension: string, text: string) => shellQuote(place.write(extension, [{ text, line: 0 }]));
   const start = `exec "$planner" ${write("json", JSON.stringify(job))}`;

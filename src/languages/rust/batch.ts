@@ -1,10 +1,9 @@
 // Compiles a block together with those that follow it, as rustdoc does, so that every core has work.
 
-import { textOf } from "../../model/document.js";
-import type { Action } from "../../model/plan.js";
+import { BuiltAhead, firstAction } from "../ahead.js";
 import type { BuildJob, BuildPlace } from "../build.js";
 import { editionOfBook } from "./book.js";
-import { buildProject, type Project } from "./cargo.js";
+import { readProject, type Project } from "./cargo.js";
 import { marksOf, type Marks } from "./marks.js";
 import { compileMerged } from "./merged.js";
 import { compileAll, type Program } from "./rustc.js";
@@ -16,35 +15,23 @@ export interface Compiled {
   hasFailed: boolean;
 }
 
-/** The first block's time limit has to cover them all. */
-const MOST_AT_ONCE = 32;
 const USUAL_EDITION = "2021";
 const FIRST_MERGED = "2024";
 
-const waiting = new WeakMap<Action, Compiled & { text: string }>();
-
-export function firstAction({ actions }: BuildJob): Action {
-  return actions[0] as Action;
-}
+const batches = new BuiltAhead<Compiled>();
 
 export function marksOfJob(job: BuildJob): Marks {
   const marks = marksOf(firstAction(job).block);
   return job.options.buildOnly && marks.expects !== "compile_fail" ? { ...marks, expects: "no_run" } : marks;
 }
 
-/** What was compiled ahead is used once, so a retry sees the project as it is then. */
-export async function compile(job: BuildJob, place: BuildPlace): Promise<Compiled> {
-  const action = firstAction(job);
-  if (waiting.get(action)?.text !== textOf(job.code))
-    await compileBatch([job, ...job.ahead].slice(0, MOST_AT_ONCE), place);
-  const compiled = waiting.get(action) as Compiled;
-  waiting.delete(action);
-  return compiled;
+export function compile(job: BuildJob, place: BuildPlace): Promise<Compiled> {
+  return batches.take(job, (jobs) => compileBatch(jobs, place));
 }
 
-async function compileBatch(jobs: BuildJob[], place: BuildPlace): Promise<void> {
-  const project = await buildProject(place);
-  const usual = editionOfBook(place.document) ?? project.edition ?? USUAL_EDITION;
+async function compileBatch(jobs: BuildJob[], place: BuildPlace): Promise<[Compiled, ...Compiled[]]> {
+  const { facts, build } = await readProject(place);
+  const usual = editionOfBook(place.document) ?? facts.edition ?? USUAL_EDITION;
   const snippets = jobs.map((job) => {
     const { edition = usual, isHarness, expects } = marksOfJob(job);
     return {
@@ -56,24 +43,29 @@ async function compileBatch(jobs: BuildJob[], place: BuildPlace): Promise<void> 
     };
   });
   // Later editions import a crate without `extern crate`.
-  const implied = usual === "2015" ? project.own.find((name) => project.externs.has(name)) : undefined;
-  const sources = await programsOf(snippets, implied, place);
+  const implied = usual === "2015" ? facts.own[0] : undefined;
+  const [project, sources] = await programsOf(snippets, { implied, tools: facts.tools }, place, build);
   const programs = snippets.map((snippet, index): Program => {
     const lines = sources[index] ?? [];
-    return { ...snippet, lines, file: place.write("rs", lines) };
+    let file: string | undefined;
+    return {
+      ...snippet,
+      lines,
+      // One that is merged needs no file of its own.
+      get file() {
+        return (file ??= place.write("rs", lines));
+      },
+    };
   });
   const mayMerge = ({ edition }: Program, index: number) =>
     edition === usual && edition >= FIRST_MERGED && isMergeable(jobs[index] as BuildJob);
   await compileMerged(programs.filter(mayMerge), project, place);
   const failed = await compileAll(
-    programs.filter(({ start }) => !start),
+    programs.filter(({ merged }) => !merged),
     project,
     place,
   );
-  for (const [index, job] of jobs.entries()) {
-    const program = programs[index] as Program;
-    waiting.set(firstAction(job), { program, project, hasFailed: failed.has(program), text: textOf(job.code) });
-  }
+  return programs.map((program) => ({ program, project, hasFailed: failed.has(program) })) as [Compiled];
 }
 
 /** Output that is shown may name a type, whose path must not depend on the other blocks. */

@@ -1,7 +1,8 @@
 // Gives a block the verdict that rustdoc would, but for fragments.
 
+import { firstAction } from "../ahead.js";
 import type { Builder, BuildJob, BuildOutcome, BuildPlace } from "../build.js";
-import { compile, firstAction, marksOfJob, type Compiled } from "./batch.js";
+import { compile, marksOfJob, type Compiled } from "./batch.js";
 import { lacksCrate, lacksVariable, misuseIn, unknownNames, wereImported, whyFragment } from "./fragments.js";
 import type { Marks } from "./marks.js";
 import { binaryOf, compileAll, errorsOf, type CompileError, type Program } from "./rustc.js";
@@ -73,7 +74,7 @@ async function errorsAfterRetry(compiled: Compiled, place: BuildPlace): Promise<
 
 /** A README also shows what optional features add. Nothing if they do not help. */
 async function compileWithAllFeatures(errors: CompileError[], { program, project }: Compiled, place: BuildPlace) {
-  const full = lacksVariable(errors) ? undefined : await project.withAllFeatures?.();
+  const full = lacksVariable(errors) ? undefined : await project.withAllFeatures?.(place);
   if (!full || full.failure || (await compileAll([program], full, place)).size > 0) return undefined;
   return { program, project: full, hasFailed: false };
 }
@@ -115,9 +116,9 @@ async function lostImports(errors: CompileError[], { program, project }: Compile
 /** The backtrace serves to find the line, and is not shown. */
 async function run({ program, project }: Compiled, place: BuildPlace): Promise<BuildOutcome> {
   const traces = '[ -n "${RUST_LIB_BACKTRACE-}" ] || export RUST_LIB_BACKTRACE="${RUST_BACKTRACE:-0}"';
-  const start = command(["env", ...project.variables, "RUST_BACKTRACE=1", ...(program.start ?? [binaryOf(program)])]);
-  // The shell would print this whole command after a signal.
-  const ran = await place.run(`${traces}; { (exec ${start} 2>&3 3>&-); exit; } 3>&2 2>/dev/null`);
+  const { binary, choice } = program.merged ?? { binary: binaryOf(program), choice: [] };
+  const settings = command(["export", ...project.variables, "RUST_BACKTRACE=1", ...choice]);
+  const ran = await place.run(`${traces}; ${settings}; exec ${command([binary])}`);
   const [, row] = new RegExp(`${ALIAS}:(\\d+)`).exec(ran.stderr + ran.stdout) ?? [];
   const where = row ? program.lines.slice(Number(row) - 1, Number(row)) : ran.where;
   const tidy = (text: string) => text.replace(BACKTRACE, NO_BACKTRACE);

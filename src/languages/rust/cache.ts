@@ -20,7 +20,7 @@ export function chooseHome({ cache }: BuildPlace): string {
   const linked = folderFor(cache, real);
   return `real=${shellQuote(real)} used=\${CARGO_HOME:-$HOME/.cargo}
     if [ "$used" = "$real" ] || [ ! -d "$used/registry" ]; then
-      mkdir -p ${linked} && touch ${linked} && export CARGO_HOME=${linked}
+      { [ -d ${linked} ] || mkdir -p ${linked}; } && touch ${linked} && export CARGO_HOME=${linked}
       for name in registry git config config.toml; do
         [ ! -e "$real/$name" ] || [ -L ${linked}/$name ] || { rm -rf ${linked}/$name; ln -s "$real/$name" ${linked}; } 2>/dev/null
       done
@@ -37,8 +37,10 @@ export function chooseTarget(place: BuildPlace, root: string): string {
   if (cache === undefined) return `export CARGO_TARGET_DIR=${own}`;
   const realRoot = isCopy ? resolve(dirname(document), relative(documentFolder, root)) : root;
   const shared = folderFor(cache, realRoot);
-  const usual = `export CARGO_TARGET_DIR=${shared}; mkdir -p ${shared} && touch ${shared} || CARGO_TARGET_DIR=${own}
-    find ${shellQuote(cache)} -mindepth 1 -maxdepth 1 -mtime +${UNUSED_DAYS} -exec rm -rf {} +`;
+  const removeUnused = `find ${shellQuote(cache)} -mindepth 1 -maxdepth 1 -mtime +${UNUSED_DAYS} -exec rm -rf {} +`;
+  const usual = `export CARGO_TARGET_DIR=${shared}
+    [ -d ${shared} ] || { mkdir -p ${shared} && ${removeUnused}; }
+    touch ${shared} || CARGO_TARGET_DIR=${own}`;
   if (!isCopy) return usual;
   const start = writeText(place, "time", "");
   utimesSync(start, new Date(), new Date(performance.timeOrigin));

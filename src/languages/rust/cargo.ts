@@ -4,7 +4,7 @@ import { dirname, join, relative } from "node:path";
 import { shellQuote } from "../../model/text.js";
 import type { BuildOutcome, BuildPlace } from "../build.js";
 import { chooseHome, chooseTarget } from "./cache.js";
-import { ask, attempt, command, writeText } from "./tools.js";
+import { askBeside, attempt, command, writeText } from "./tools.js";
 
 export interface Project {
   /** The names by which code imports the project's own libraries. */
@@ -16,12 +16,14 @@ export interface Project {
   flags: string[];
   /** `NAME=value`, for rustc and the programs. */
   variables: string[];
+  /** What goes before the name of rustc or rustdoc: their folder with its slash, or nothing. */
+  tools: string;
   /** Why the libraries are missing from `externs`. */
   failure?: BuildOutcome;
   /** Only the libraries can be imported, as cargo could not build what their tests depend on. */
   lacksDependencies?: boolean;
   /** Builds it again, where it has features to turn on. */
-  withAllFeatures?: () => Promise<Project>;
+  withAllFeatures?: (place: BuildPlace) => Promise<Project>;
 }
 
 interface Package {
@@ -52,43 +54,61 @@ const CALL = "mdrun-rustdoc-call";
 const VARIABLES = "CARGO_(PKG|MANIFEST|CRATE)_[A-Z_]+|OUT_DIR|LD_LIBRARY_PATH|DYLD_FALLBACK_LIBRARY_PATH";
 /** Stands in for rustdoc, and prints its arguments, with cargo's variables as further ones. */
 const RECORDER = `#!/bin/sh
-for name in $(env | cut -d= -f1 | grep -xE '${VARIABLES}'); do set -- "$@" --env "$name=$(printenv "$name")"; done
+for name in $(awk 'BEGIN { for (name in ENVIRON) if (name ~ /^(${VARIABLES})$/) print name }'); do
+  eval "value=\\$$name"; set -- "$@" --env "$name=$value"
+done
 printf '%s\\0' ${CALL} "$@"`;
 
-export async function buildProject(place: BuildPlace): Promise<Project> {
-  const none: Project = { own: [], externs: new Map(), flags: [], variables: [] };
-  const folder = await ask(place, FIND_MANIFEST, "cannot look for Cargo.toml");
-  if (folder === "") return none;
-  const read = await cargo(
-    place,
-    "cargo metadata --offline --no-deps --format-version 1",
-    "cargo cannot read the project",
-  );
-  if (read.status !== 0) return { ...none, failure: read };
+/** What is known of the project before it is built, and the way to build it. */
+export async function readProject(
+  place: BuildPlace,
+): Promise<{ facts: Project; build: (place: BuildPlace) => Promise<Project> }> {
+  const [read, tools] = await askBeside(place, FIND_TOOLS, "rustup does not start", describe);
+  const [folder = "", description = ""] = read.stdout.split("\0");
+  const none: Project = { own: [], externs: new Map(), flags: [], variables: [], tools };
+  const unbuilt = (facts: Project) => ({ facts, build: () => Promise.resolve(facts) });
+  if (read.status !== 0) return unbuilt({ ...none, failure: { ...read, stdout: "" } });
+  if (folder === "") return unbuilt(none);
 
-  const metadata = JSON.parse(read.stdout) as Metadata;
+  const metadata = JSON.parse(description) as Metadata;
   const packages = packagesAt(folder, metadata);
   const libraries = packages.filter(libraryOf);
   const facts = { ...none, own: libraries.flatMap((one) => libraryOf(one) ?? []), edition: packages[0]?.edition };
-  if (libraries.length === 0) return facts;
+  if (libraries.length === 0) return unbuilt(facts);
 
-  const build = async (allFeatures: boolean): Promise<Project> => ({
+  const build = async (allFeatures: boolean, now: BuildPlace): Promise<Project> => ({
     ...facts,
-    ...(await buildLibraries({ root: metadata.workspace_root, libraries, allFeatures }, place)),
+    ...(await buildLibraries({ root: metadata.workspace_root, libraries, allFeatures }, now)),
   });
   const hasFeatures = libraries.some(({ features }) => Object.keys(features).some((name) => name !== "default"));
   let full: Promise<Project> | undefined;
-  return { ...(await build(false)), withAllFeatures: hasFeatures ? () => (full ??= build(true)) : undefined };
+  const withAllFeatures = hasFeatures ? (now: BuildPlace) => (full ??= build(true, now)) : undefined;
+  return { facts, build: async (now) => ({ ...(await build(false, now)), withAllFeatures }) };
+}
+
+/** rustup's proxy would add a tenth to the time of each program. rustdoc goes past it too. */
+const FIND_TOOLS = `[ "$(command -v rustc)" -ef "$(command -v rustup)" ] && rustc=$(rustup which rustc) || exit 0
+  [ ! -x "\${rustc%rustc}rustdoc" ] || printf %s "\${rustc%rustc}"`;
+
+/** Prints the nearest manifest's folder, and what cargo says of it. */
+function describe(place: BuildPlace): Promise<BuildOutcome> {
+  const script = `folder=$(pwd -P)
+    while [ -n "$folder" ] && [ ! -f "$folder/Cargo.toml" ]; do folder=\${folder%/*}; done
+    [ -n "$folder" ] || exit 0
+    printf '%s\\0' "$folder"
+    ${chooseHome(place)}
+    exec cargo metadata --offline --no-deps --format-version 1`;
+  return attempt(place, script, "cargo cannot read the project");
 }
 
 async function buildLibraries(wanted: Wanted, place: BuildPlace): Promise<Partial<Project>> {
   const { root, libraries, allFeatures } = wanted;
   const recorder = shellQuote(writeText(place, "sh", RECORDER));
   const build = (prepare: string, flags: string) =>
-    cargo(
+    attempt(
       place,
-      `${chooseTarget(place, root)}\n${prepare}\nchmod +x ${recorder}
-      RUSTDOC=${recorder} CARGO_INCREMENTAL=0 cargo test --doc --offline --quiet --color never ${flags}`,
+      `${chooseHome(place)}\n${chooseTarget(place, root)}\n${prepare}\nchmod +x ${recorder}
+      RUSTDOC=${recorder} CARGO_INCREMENTAL=0 exec cargo test --doc --offline --quiet --color never ${flags}`,
       "the project's crate does not build; if a dependency is missing, run cargo fetch",
     );
   const choice = [
@@ -101,14 +121,6 @@ async function buildLibraries(wanted: Wanted, place: BuildPlace): Promise<Partia
   if (alone.status === 0) return { ...readCalls(alone.stdout), variables: [], lacksDependencies: true };
   // The first names the project's files as the user does.
   return { failure: whole.stderr.includes("could not compile") ? whole : alone };
-}
-
-const FIND_MANIFEST = `folder=$(pwd -P)
-while [ -n "$folder" ] && [ ! -f "$folder/Cargo.toml" ]; do folder=\${folder%/*}; done
-printf %s "$folder"`;
-
-function cargo(place: BuildPlace, script: string, failure: string): Promise<BuildOutcome> {
-  return attempt(place, `${chooseHome(place)}\n${script}`, failure);
 }
 
 /** The package in the folder, or else the workspace's. */

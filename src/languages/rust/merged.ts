@@ -10,7 +10,7 @@ const CHOICE = "MDRUN_RUST_BLOCK";
 const ENTRY = "pub fn mdrun_main() -> std::process::ExitCode { std::process::Termination::report(main()) }";
 
 /**
- * Gives each program the words that start it, or else none of them. Any word from the compiler means that they are to be
+ * Gives each program its place in one binary, or else none of them. Any word from the compiler means that they are to be
  * compiled apart: an error must have its own block, and an attribute of a crate is only warned of in a module.
  */
 export async function compileMerged(programs: Program[], project: Project, place: BuildPlace): Promise<void> {
@@ -27,5 +27,6 @@ export async function compileMerged(programs: Program[], project: Project, place
   const flags = [...project.flags, "--force-warn=unused_attributes"];
   const script = `if ${commandFor(whole, { ...project, flags })} && [ ! -s ${shellQuote(`${whole.file}.json`)} ]; then echo built; fi`;
   if ((await ask(place, script, "rustc could not be started")) === "") return;
-  for (const [index, program] of programs.entries()) program.start = [`${CHOICE}=${index}`, binaryOf(whole)];
+  for (const [index, program] of programs.entries())
+    program.merged = { binary: binaryOf(whole), choice: [`${CHOICE}=${index}`] };
 }

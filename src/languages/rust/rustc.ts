@@ -16,8 +16,8 @@ export interface Program {
   onlyChecks: boolean;
   /** The path that it is to have in place of `file`, where paths in it start. */
   alias?: string;
-  /** The arguments with which `env` starts it, where it is a part of another's binary. */
-  start?: string[];
+  /** The binary that it is a part of, and the variables that pick it. */
+  merged?: { binary: string; choice: string[] };
 }
 
 export interface CompileError {
@@ -61,12 +61,12 @@ export async function compileAll(programs: Program[], project: Project, place: B
 }
 
 /** What the compiler says goes to a file beside the program's. */
-export function commandFor(program: Program, { externs, flags, variables }: Project): string {
+export function commandFor(program: Program, { externs, flags, variables, tools }: Project): string {
   const { file, edition, isHarness, onlyChecks, alias } = program;
   // As rustdoc names the code that it pipes in.
   const naming = alias ? [`UNSTABLE_RUSTDOC_TEST_PATH=${alias}`, "UNSTABLE_RUSTDOC_TEST_LINE=0"] : [];
   const words = [
-    ...["env", ...variables, ...naming, "rustc", alias ? "-" : file, "-o", binaryOf(program)],
+    ...["env", ...variables, ...naming, `${tools}rustc`, alias ? "-" : file, "-o", binaryOf(program)],
     ...["--crate-name=rust_out", `--edition=${edition}`, "--error-format=json"],
     // A panic inside the crate names the block's line only in its backtrace.
     onlyChecks ? "--emit=metadata" : "-Cdebuginfo=1",

@@ -4,7 +4,7 @@ import { basename } from "node:path";
 import { textOf, type Line } from "../../model/document.js";
 import { shellQuote } from "../../model/text.js";
 import type { BuildPlace } from "../build.js";
-import { ask, command, writeText } from "./tools.js";
+import { askBeside, command, writeText } from "./tools.js";
 
 export interface Snippet {
   code: Line[];
@@ -15,34 +15,41 @@ export interface Snippet {
 }
 
 const MARK = "// mdrun-block ";
-/** rustdoc imports the crate of this name into the blocks that mention it. */
-const NO_CRATE = "mdrun_no_crate";
+/** It starts once for each block, so it does without `cat`. */
+const KEEPER = `#!/bin/sh
+{ while IFS= read -r line || [ -n "$line" ]; do printf '%s\\n' "$line"; done; printf '\\0'; } >"$0.$$.kept"
+exit 1`;
 
 /**
  * rustdoc hands each program to the compiler that `--test-builder` names, and ours only keeps it. That flag is
  * unstable, hence RUSTC_BOOTSTRAP, which the real compiler never sees. `compile_fail` keeps rustdoc from running or
- * merging anything.
+ * merging anything. It imports the crate `implied` into the blocks that mention it.
  */
-export async function programsOf(
+export async function programsOf<T>(
   snippets: Snippet[],
-  implied: string | undefined,
+  { implied, tools }: { implied?: string; tools: string },
   place: BuildPlace,
-): Promise<Line[][]> {
+  meanwhile: (place: BuildPlace) => Promise<T>,
+): Promise<[T, Line[][]]> {
   const markdown = writeText(place, "md", snippets.map(fenced).join("\n"));
-  const crate = writeText(place, "rs", `#![doc = include_str!("${basename(markdown)}")]`);
-  const keeper = writeText(place, "sh", `#!/bin/sh\n{ cat; printf '\\0'; } >"$0.$$.kept"; exit 1`);
-  const flags = ["-Zunstable-options", "--test-builder", keeper, "--crate-name", implied ?? NO_CRATE];
-  const printed = await ask(
+  // Only a crate's examples get the import, and a crate takes longer to read.
+  const input = implied
+    ? ["--crate-name", implied, writeText(place, "rs", `#![doc = include_str!("${basename(markdown)}")]`)]
+    : [markdown];
+  const keeper = writeText(place, "sh", KEEPER);
+  const rustdoc = command([`${tools}rustdoc`, "--test", "-Zunstable-options", "--test-builder", keeper, ...input]);
+  const [result, printed] = await askBeside(
     place,
-    `chmod +x ${shellQuote(keeper)} && RUSTC_BOOTSTRAP=1 ${command(["rustdoc", "--test", ...flags, crate])} >&2 &&
-    cat ${shellQuote(keeper)}.*.kept`,
+    `chmod +x ${shellQuote(keeper)} && RUSTC_BOOTSTRAP=1 ${rustdoc} >&2 && exec cat ${shellQuote(keeper)}.*.kept`,
     "rustdoc could not read the blocks; check that the Rust toolchain is whole",
+    meanwhile,
   );
   const programs = printed.split("\0").map((text) => text.split("\n"));
-  return snippets.map((snippet, index) => {
+  const traced = snippets.map((snippet, index) => {
     const program = programs.find((texts) => texts.some((text) => text.endsWith(`${MARK}${index}`)));
     return trace(program ?? ['compile_error!("rustdoc made no program of this block");'], snippet);
   });
+  return [result, traced];
 }
 
 /** rustdoc adds nothing to code that does not parse, so that the first statement would be blamed for having no `main`. */

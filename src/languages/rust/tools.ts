@@ -1,5 +1,6 @@
 // How the toolchain's programs are started.
 
+import { randomUUID } from "node:crypto";
 import { shellQuote } from "../../model/text.js";
 import type { BuildOutcome, BuildPlace } from "../build.js";
 
@@ -10,9 +11,16 @@ export class ToolFailed extends Error {
   }
 }
 
-/** Runs a script in the document's folder, by which rustup picks the toolchain and rustc finds included files. */
+/** No block may have it in its text. */
+const BORDER = `mdrun-${randomUUID()}`;
+
+/** By the document's folder rustup picks the toolchain, and rustc finds included files. */
+function inFolder({ documentFolder }: BuildPlace, script: string): string {
+  return `cd ${shellQuote(documentFolder)} || exit\n${script}`;
+}
+
 export function attempt(place: BuildPlace, script: string, failure: string): Promise<BuildOutcome> {
-  return place.build(`cd ${shellQuote(place.documentFolder)} || exit\n${script}`, failure);
+  return place.build(inFolder(place, script), failure);
 }
 
 /** Gives what the script printed. */
@@ -20,6 +28,31 @@ export async function ask(place: BuildPlace, script: string, failure: string): P
   const outcome = await attempt(place, script, failure);
   if (outcome.status !== 0) throw new ToolFailed(outcome);
   return outcome.stdout;
+}
+
+/**
+ * Asks while `work` runs its first script. A shell takes one order at a time, so the two become one. A question that
+ * fails there, or finds no script to join, is asked by itself.
+ */
+export async function askBeside<T>(
+  place: BuildPlace,
+  question: string,
+  failure: string,
+  work: (place: BuildPlace) => Promise<T>,
+): Promise<[T, string]> {
+  let isAsked = false;
+  let answer: string | undefined;
+  const build: BuildPlace["build"] = async (script, itsFailure) => {
+    if (isAsked) return place.build(script, itsFailure);
+    isAsked = true;
+    const both = `{ (${inFolder(place, question)}\n) 2>/dev/null && printf ${BORDER}; :; } |
+      { (${script}\n) </dev/null; status=$?; printf ${BORDER}; cat; exit $status; }`;
+    const outcome = await place.build(both, itsFailure);
+    const [stdout = "", printed, end] = outcome.stdout.split(BORDER);
+    if (end !== undefined) answer = printed;
+    return { ...outcome, stdout };
+  };
+  return [await work({ ...place, build }), answer ?? (await ask(place, question, failure))];
 }
 
 export function writeText(place: BuildPlace, extension: string, text: string): string {

@@ -18,14 +18,23 @@ export function foldersOf(path = ""): string[] {
 }
 
 export function linkedCommands(folders: string[]): LinkedCommand[] {
+  // /bin is often a link to /usr/bin, which has hundreds.
+  const known = new Map<string, Omit<LinkedCommand, "folder">[]>();
   return folders.flatMap((folder) => {
-    try {
-      const links = fs.readdirSync(folder, { withFileTypes: true }).filter((entry) => entry.isSymbolicLink());
-      return links.map(({ name }) => ({ folder, name, real: realPath(join(folder, name)) }));
-    } catch {
-      return [];
-    }
+    const real = realPath(folder);
+    const links = known.get(real) ?? linksIn(real);
+    known.set(real, links);
+    return links.map((link) => ({ ...link, folder }));
   });
+}
+
+function linksIn(folder: string) {
+  try {
+    const links = fs.readdirSync(folder, { withFileTypes: true }).filter((entry) => entry.isSymbolicLink());
+    return links.map(({ name }) => ({ name, real: realPath(join(folder, name)) }));
+  } catch {
+    return [];
+  }
 }
 
 /** Gives PATH with a folder of such commands' copies before each folder that has any, which keeps their order. */
@@ -33,7 +42,7 @@ export function shadowCommands(inherited: Record<string, string>, links: LinkedC
   const { relocator, layout } = copier;
   const shadowOf = (folder: string) => join(layout.commands, folder);
   for (const { folder, name, real } of links) {
-    if (relocator.path(folder) !== folder || relocator.path(real) === real || !copier.has(real)) continue;
+    if (!relocator.moves(real) || relocator.path(folder) !== folder || !copier.has(real)) continue;
     fs.mkdirSync(shadowOf(folder), { recursive: true });
     fs.rmSync(join(shadowOf(folder), name), { force: true });
     fs.symlinkSync(copier.inCopy(real), join(shadowOf(folder), name));

@@ -29,7 +29,12 @@ export class Relocator {
   /** The copy of an absolute path that leads to a moved folder, also through links. Any other path stays. */
   path(path: string): string {
     const real = isAbsolute(path) ? realPath(path) : undefined;
-    return real && this.folders.some((folder) => isWithin(folder, real)) ? join(this.mirror, real) : path;
+    return real && this.moves(real) ? join(this.mirror, real) : path;
+  }
+
+  /** The path must hold no links. */
+  moves(real: string): boolean {
+    return this.folders.some((folder) => real.startsWith(folder) && isWithin(folder, real));
   }
 
   text(text: string): string {

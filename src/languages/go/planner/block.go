@@ -39,6 +39,7 @@ type block struct {
 	hazards     []verdict
 	// values holds the expression statements that give a value.
 	values map[ast.Stmt]bool
+	editor *editor
 }
 
 type importSpec struct {

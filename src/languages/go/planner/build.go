@@ -17,9 +17,9 @@ import (
 const keptFor = 5 * 24 * time.Hour
 
 // buildProgram gives the path of the program. go itself would link it anew each time, which is most of a run.
-func buildProgram(job job, p *packages, blocks string) (string, error) {
-	// go names a compiled package after its content.
-	sum := sha256.Sum256([]byte(fmt.Sprint(job.Runtime, blocks, p.compiled, p.module.GOFLAGS, p.module.goVersion)))
+func buildProgram(job job, p *program) (string, error) {
+	m, blocks := p.packages.module, p.render().text.String()
+	sum := sha256.Sum256([]byte(fmt.Sprint(job.Runtime, blocks, p.compiledImports(), m.GOFLAGS, m.goVersion)))
 	program := filepath.Join(job.Programs, fmt.Sprintf("%x", sum[:12]))
 	if now := time.Now(); !strings.Contains(blocks, embedDirective) && os.Chtimes(program, now, now) == nil {
 		return program, nil
@@ -33,10 +33,29 @@ func buildProgram(job job, p *packages, blocks string) (string, error) {
 		return "", err
 	}
 	defer os.RemoveAll(work)
-	if err := compile(p.module, work, job.Runtime, blocks); err != nil {
+	if err := compile(m, work, job.Runtime, blocks); err != nil {
 		return "", err
 	}
 	return program, os.Rename(filepath.Join(work, "program"), program)
+}
+
+// compiledImports gives the file of each package that goes into the program. go names it after its content.
+func (p *program) compiledImports() map[string]string {
+	files := map[string]string{}
+	add := func(path string) {
+		for _, one := range append([]string{path}, p.packages.listed[path].Deps...) {
+			files[one] = p.packages.listed[one].Export
+		}
+	}
+	for _, path := range runtimeImports {
+		add(path)
+	}
+	for _, b := range p.blocks {
+		for path := range b.packages {
+			add(path)
+		}
+	}
+	return files
 }
 
 // compile builds the sources as if they lay in the module, where nothing is written.

@@ -1,12 +1,15 @@
-// The planner makes one program of a document's blocks. It reads a job from the file that its argument names, leaves
-// out the blocks that are incomplete or wrong, has go build the rest, and prints what became of each block.
+// The planner makes programs of a document's blocks. It reads a job from the file that its argument names, leaves out
+// the blocks that are incomplete or wrong, has go build the rest, and prints what became of each block.
 package main
 
 import (
 	"encoding/json"
 	"fmt"
 	"os"
+	"runtime"
+	"runtime/debug"
 	"strings"
+	"sync"
 )
 
 // job is the Job of ../messages.ts, which explains the fields.
@@ -16,7 +19,7 @@ type job struct {
 	Programs string
 	Copy     string
 	Original string
-	Blocks   []blockJob
+	Units    [][]blockJob
 }
 
 type blockJob struct {
@@ -39,7 +42,16 @@ type verdict struct {
 	Row     int    `json:"row,omitempty"`
 }
 
+// reply is what became of one unit.
+type reply struct {
+	Program  string    `json:"program"`
+	Verdicts []verdict `json:"verdicts"`
+	Error    string    `json:"error,omitempty"`
+}
+
 func main() {
+	// It ends soon, and most of what it allocates stays in use.
+	debug.SetGCPercent(800)
 	if err := plan(os.Args[1]); err != nil {
 		fmt.Fprintln(os.Stderr, plainNames(err.Error()))
 		os.Exit(1)
@@ -51,49 +63,89 @@ func plan(jobFile string) error {
 	if err != nil {
 		return err
 	}
-	blocks := make([]*block, len(job.Blocks))
-	for index, one := range job.Blocks {
-		blocks[index] = parseBlock(index, one, job.Source, job.Blocks[index+1:])
-	}
-	module, err := moduleFor(blocks, job)
-	if err != nil {
-		return err
-	}
-	program, err := newProgram(job, loadPackages(module, blocks))
-	if err != nil {
-		return err
-	}
-	verdicts := make([]verdict, len(blocks))
-	for index, block := range blocks {
-		verdicts[index] = program.add(block)
-	}
-	path := ""
-	// The first block is the preamble, which does not run by itself.
-	if count := len(program.blocks); count > 0 && program.blocks[count-1].index > 0 {
-		if path, err = buildProgram(job, program.packages, program.render().text.String()); err != nil {
-			return err
+	units := make([][]*block, len(job.Units))
+	for at, unit := range job.Units {
+		for index, one := range unit {
+			units[at] = append(units[at], parseBlock(index, one, job.Source, unit[index+1:]))
 		}
 	}
-	return json.NewEncoder(os.Stdout).Encode(map[string]any{"program": path, "verdicts": verdicts})
+	module, units, err := moduleFor(units, job)
+	if err != nil {
+		return err
+	}
+	packages := loadPackages(module, units)
+	// What a later unit imports must not fail the first.
+	if packages.complaint != nil && len(units) > 1 {
+		units = units[:1]
+		packages = loadPackages(module, units)
+	}
+	replies, err := buildAll(job, packages, units)
+	if err != nil {
+		return err
+	}
+	return json.NewEncoder(os.Stdout).Encode(replies)
 }
 
-// moduleFor is the current folder's module, or a later major version in a folder of it, if a block imports that.
-func moduleFor(blocks []*block, job job) (*module, error) {
-	for _, b := range blocks {
-		// An earlier step may have written the file, which is then in the copy alone.
-		if strings.Contains(b.Code, embedDirective) {
-			job.Original = ""
+// buildAll checks the units in turn, as they share what they import, and builds them side by side.
+func buildAll(job job, packages *packages, units [][]*block) ([]reply, error) {
+	replies := make([]reply, len(units))
+	var builds sync.WaitGroup
+	defer builds.Wait()
+	cores := make(chan struct{}, runtime.NumCPU())
+	for at, blocks := range units {
+		program, err := newProgram(job, packages)
+		if err != nil {
+			return nil, err
 		}
+		own := &replies[at]
+		for _, block := range blocks {
+			own.Verdicts = append(own.Verdicts, program.add(block))
+		}
+		// The first block is the preamble, which does not run by itself.
+		if count := len(program.blocks); count == 0 || program.blocks[count-1].index == 0 {
+			continue
+		}
+		cores <- struct{}{}
+		builds.Add(1)
+		go func() {
+			defer builds.Done()
+			if own.Program, err = buildProgram(job, program); err != nil {
+				own.Error = plainNames(err.Error())
+			}
+			<-cores
+		}()
+	}
+	return replies, nil
+}
+
+// moduleFor is the current folder's module, or a later major version in a folder of it, if the first unit imports that.
+// It also gives the units, from the first on, that can be built there now.
+func moduleFor(units [][]*block, job job) (*module, [][]*block, error) {
+	// An earlier step may have written the file, which is then in the copy alone.
+	if embeds(units[0]) {
+		job.Original = ""
 	}
 	current, err := findModule(job.Copy, job.Original)
+	if err != nil {
+		return nil, nil, err
+	}
+	folder, count := current.majorVersionIn(units[0]), 1
+	for count < len(units) && !embeds(units[count]) && current.majorVersionIn(units[count]) == folder {
+		count++
+	}
+	if folder != "" && os.Chdir(folder) == nil {
+		current, err = findModule(job.Copy, job.Original)
+	}
+	return current, units[:count], err
+}
+
+func embeds(blocks []*block) bool {
 	for _, b := range blocks {
-		for _, one := range b.imports {
-			if folder := current.majorVersionOf(one.path); err == nil && folder != "" && os.Chdir(folder) == nil {
-				return findModule(job.Copy, job.Original)
-			}
+		if strings.Contains(b.Code, embedDirective) {
+			return true
 		}
 	}
-	return current, err
+	return false
 }
 
 func readJob(path string) (job job, err error) {

@@ -25,6 +25,7 @@ type module struct {
 type listed struct {
 	ImportPath, Name, Dir, Export string
 	EmbedFiles, InvalidGoFiles    []string
+	Deps                          []string
 	Error                         *struct{ Err string }
 	DepsErrors                    []struct{ Err string }
 }
@@ -127,13 +128,17 @@ func (m *module) owns(path string) bool {
 	return true
 }
 
-// majorVersionOf gives the folder of a module such as example.test/pot/v2, where that lies in this one.
-func (m *module) majorVersionOf(path string) string {
-	version, _, _ := strings.Cut(strings.TrimPrefix(path, m.path+"/"), "/")
-	if m.path == "" || !strings.HasPrefix(path, m.path+"/v") || strings.Trim(version[1:], "0123456789") != "" || m.owns(path) {
-		return ""
+// majorVersionIn gives the folder of a module such as example.test/pot/v2, where that lies in this one and is imported.
+func (m *module) majorVersionIn(blocks []*block) string {
+	for _, b := range blocks {
+		for _, one := range b.imports {
+			version, _, _ := strings.Cut(strings.TrimPrefix(one.path, m.path+"/"), "/")
+			if m.path != "" && strings.HasPrefix(one.path, m.path+"/v") && strings.Trim(version[1:], "0123456789") == "" && !m.owns(one.path) {
+				return filepath.Join(filepath.Dir(m.GOMOD), version)
+			}
+		}
 	}
-	return filepath.Join(filepath.Dir(m.GOMOD), version)
+	return ""
 }
 
 // list gives the packages that go could describe, also when it fails for another.
@@ -151,6 +156,8 @@ func (m *module) list(arguments ...string) (packages []listed, err error) {
 func (m *module) run(arguments ...string) ([]byte, error) {
 	command := exec.Command("go", arguments...)
 	command.Dir = m.folder
+	// go spends a sixth of a short call on garbage. The last value of a variable counts, so the user's wins.
+	command.Env = append([]string{"GOGC=400"}, command.Environ()...)
 	var complaint strings.Builder
 	command.Stderr = &complaint
 	output, err := command.Output()

@@ -11,7 +11,6 @@ import (
 	"os"
 	"path"
 	"path/filepath"
-	"sort"
 	"strings"
 )
 
@@ -21,8 +20,6 @@ type packages struct {
 	types.Importer
 	module *module
 	listed map[string]listed
-	// compiled holds the files of these packages and of all that they import.
-	compiled []string
 	// complaint is what go printed if it could not compile them all.
 	complaint error
 	// candidates holds the paths that a name may stand for, the likeliest first.
@@ -31,32 +28,37 @@ type packages struct {
 }
 
 // loadPackages has go compile, in one call, all that the blocks may need.
-func loadPackages(m *module, blocks []*block) *packages {
+func loadPackages(m *module, units [][]*block) *packages {
 	p := &packages{module: m, listed: map[string]listed{}, candidates: map[string][]string{}}
 	paths := append([]string{}, runtimeImports...)
-	for _, b := range blocks {
-		for _, one := range b.imports {
-			if namesOnePackage(one.path) {
-				paths = append(paths, one.path)
-			}
-		}
-		for name, use := range b.free {
-			if len(use.selectors) > 0 && p.candidates[name] == nil {
-				p.candidates[name] = append(p.ownNamed(name), p.standardNamed(name)...)
-				paths = append(paths, p.candidates[name]...)
-			}
+	for _, blocks := range units {
+		for _, b := range blocks {
+			paths = append(paths, p.mayNeed(b)...)
 		}
 	}
 	var all []listed
-	options := []string{"-export", "-deps", "-json=ImportPath,Export,Error,DepsErrors", "--"}
+	options := []string{"-export", "-deps", "-json=ImportPath,Export,Deps,Error,DepsErrors", "--"}
 	all, p.complaint = m.list(append(options, paths...)...)
 	for _, one := range all {
 		p.listed[one.ImportPath] = one
-		p.compiled = append(p.compiled, one.Export)
 	}
-	sort.Strings(p.compiled)
 	p.Importer = importer.ForCompiler(token.NewFileSet(), "gc", p.open)
 	return p
+}
+
+func (p *packages) mayNeed(b *block) (paths []string) {
+	for _, one := range b.imports {
+		if namesOnePackage(one.path) {
+			paths = append(paths, one.path)
+		}
+	}
+	for name, use := range b.free {
+		if len(use.selectors) > 0 && p.candidates[name] == nil {
+			p.candidates[name] = append(p.ownNamed(name), p.standardNamed(name)...)
+			paths = append(paths, p.candidates[name]...)
+		}
+	}
+	return paths
 }
 
 // namesOnePackage is false for what `go list` would take for a pattern, a folder, a file or a version.

@@ -50,7 +50,22 @@ func newProgram(job job, packages *packages) (p *program, err error) {
 	if _, err = packages.Import("fmt"); err == nil {
 		p.runtime, err = parser.ParseFile(p.files, "mdrun_runtime.go", job.Runtime, parser.SkipObjectResolution)
 	}
+	if err == nil {
+		keepSignatures(p.runtime)
+	}
 	return p, err
+}
+
+// keepSignatures spares the type checker the runtime's own code, which it would read again for each block.
+func keepSignatures(file *ast.File) {
+	var kept []ast.Decl
+	for _, declaration := range file.Decls {
+		if function, ok := declaration.(*ast.FuncDecl); ok {
+			function.Body.List = []ast.Stmt{&ast.ForStmt{Body: &ast.BlockStmt{}}}
+			kept = append(kept, function)
+		}
+	}
+	file.Decls, file.Imports = kept, nil
 }
 
 func (p *program) add(b *block) verdict {
@@ -66,9 +81,9 @@ func (p *program) add(b *block) verdict {
 	declared := p.declare(b)
 
 	p.blocks = append(p.blocks, b)
-	result := p.check()
+	result := p.check(b)
 	if result.findValues(b) {
-		result = p.check()
+		result = p.check(b)
 	}
 	outcome := judge(b, append(problems, p.problemsIn(result, b)...))
 	if outcome.Message == "" {
@@ -104,7 +119,9 @@ func judge(b *block, problems []problem) verdict {
 	return verdict{Row: problems[0].row, Message: problems[0].message}
 }
 
-func (p *program) check() *checked {
+// check takes the whole program, of which only the last block has changed.
+func (p *program) check(last *block) *checked {
+	last.editor = instrument(last)
 	c := &checked{rendering: p.render(), info: &types.Info{Types: map[ast.Expr]types.TypeAndValue{}}}
 	var err error
 	if c.file, err = parser.ParseFile(p.files, "mdrun_blocks.go", c.text.String(), parser.SkipObjectResolution); err != nil {

@@ -15,7 +15,6 @@ type rendering struct {
 	// statements holds the expression statements by their offsets in text, and ends the end of each block's statements.
 	statements map[int]origin
 	ends       map[*block]int
-	edits      map[*block]*editor
 	inside     map[*block][]*block
 }
 
@@ -25,11 +24,10 @@ type origin struct {
 }
 
 func (p *program) render() *rendering {
-	r := &rendering{statements: map[int]origin{}, ends: map[*block]int{}, edits: map[*block]*editor{}, inside: nest(p.blocks)}
+	r := &rendering{statements: map[int]origin{}, ends: map[*block]int{}, inside: nest(p.blocks)}
 	r.text.WriteString("package main\n")
 	r.text.WriteString(p.importLines())
 	for _, b := range p.blocks {
-		r.edits[b] = instrument(b)
 		r.copy(b, b.declarationsAt, b.declarationsEnd)
 	}
 	r.text.WriteString("\nfunc init() {")
@@ -92,13 +90,13 @@ func (r *rendering) functions(outer *block) {
 		if len(r.inside[b]) > 0 {
 			fmt.Fprintf(&r.text, "\nmdrunContinue(%d)", b.index)
 		}
-		r.text.WriteString("\n" + strings.Repeat("}", r.edits[b].scopes) + "})")
+		r.text.WriteString("\n" + strings.Repeat("}", b.editor.scopes) + "})")
 	}
 }
 
 // copy writes a stretch of a block's text with its edits.
 func (r *rendering) copy(b *block, from, to int) {
-	for _, one := range r.edits[b].edits {
+	for _, one := range b.editor.edits {
 		if one.start < from || one.start > to {
 			continue
 		}
