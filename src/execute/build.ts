@@ -2,7 +2,7 @@ import { lstatSync, mkdirSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join, resolve } from "node:path";
 import type { BuildJob, BuildPlace } from "../languages/build.js";
-import { languageNamed } from "../languages/table.js";
+import { languageNamed, LANGUAGES } from "../languages/table.js";
 import type { Budget } from "./budget.js";
 import { couldNotRun, type Execution } from "./execution.js";
 import type { Shell } from "./shell/shell.js";
@@ -53,11 +53,44 @@ export class Builders {
         const built = await shell.ask(`( ${script}\n)`, budget);
         return { ...built, builtOnly: true, error: built.status === 0 || built.stopped ? undefined : failure };
       },
-      // The shell would print the whole script after a signal.
-      run: (script, merges = mergesStreams) =>
-        shell.ask(`{ ( ${script}\n) 2>&3 3>&-; } 3>&2 2>/dev/null`, budget, { mergesStreams: merges, isShown: true }),
+      async run(script, { mergesStreams: merges = mergesStreams, tidy } = {}) {
+        const restore = tidy && tidyOutput(budget, tidy);
+        // The shell would print the whole script after a signal.
+        const quiet = `{ ( ${script}\n) 2>&3 3>&-; } 3>&2 2>/dev/null`;
+        return shell.ask(quiet, budget, { mergesStreams: merges, isShown: true }).finally(restore);
+      },
     };
   }
+}
+
+/** Until the function that it gives is called, whoever watches the budget's output gets it in tidied lines. */
+function tidyOutput(budget: Budget, tidy: (lines: string) => string): (() => void) | undefined {
+  const { onOutput } = budget;
+  if (!onOutput) return undefined;
+  const waiting = { stdout: [] as Buffer[], stderr: [] as Buffer[] };
+  const pass = (stream: keyof typeof waiting) => {
+    const text = tidy(Buffer.concat(waiting[stream].splice(0)).toString());
+    if (text !== "") onOutput(stream, Buffer.from(text));
+  };
+  budget.onOutput = (stream, bytes) => {
+    const end = bytes.lastIndexOf("\n") + 1;
+    waiting[stream].push(bytes.subarray(0, end));
+    if (end > 0) pass(stream);
+    waiting[stream].push(bytes.subarray(end));
+  };
+  return () => {
+    (["stdout", "stderr"] as const).forEach(pass);
+    budget.onOutput = onOutput;
+  };
+}
+
+/** The variables that lead compilers to their caches. */
+export function cacheVariables(): Record<string, string> {
+  const entries = LANGUAGES.flatMap(({ name, build }) => {
+    const cache = build?.cacheVariables && cacheFor(name);
+    return cache ? Object.entries(build.cacheVariables?.(cache) ?? {}) : [];
+  });
+  return Object.fromEntries(entries);
 }
 
 /** A confined step may not write in the home. Programs in the cache are run, so it must be this user's alone. */

@@ -11,6 +11,8 @@ export interface Build {
   onlyBuilds?(block: Block): boolean;
   /** Words on a fence that skip a block in other languages, and that the builder obeys itself. */
   marks?: readonly string[];
+  /** For shell steps in a scratch copy, whose toolchain would start anew in the fresh home. See `BuildPlace.cache`. */
+  cacheVariables?(cache: string): Record<string, string>;
   /** Loads the builder, which a run in other languages does without. */
   builder: () => Promise<Builder>;
 }
@@ -48,8 +50,15 @@ export interface BuildPlace {
   write(extension: string, code: readonly Line[]): string;
   /** Runs shell code whose output is not the blocks'. `failure` is what to say if it fails. */
   build(script: string, failure: string): Promise<BuildOutcome>;
-  /** Runs shell code whose output is the blocks'. By default its streams are merged where their checks need that. */
-  run(script: string, mergesStreams?: boolean): Promise<BuildOutcome>;
+  /** Runs shell code whose output is the blocks'. */
+  run(script: string, options?: RunOptions): Promise<BuildOutcome>;
+}
+
+export interface RunOptions {
+  /** By default the streams are merged where the blocks' checks need that. */
+  mergesStreams?: boolean;
+  /** Changes whole lines of the output for one who watches it as it comes. */
+  tidy?: (lines: string) => string;
 }
 
 export interface BuildOutcome extends Outcome {

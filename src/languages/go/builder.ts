@@ -8,7 +8,7 @@ import { shellQuote } from "../../model/text.js";
 import { BuiltAhead } from "../ahead.js";
 import type { Builder, BuildJob, BuildOutcome, BuildPlace } from "../build.js";
 import { claimsIn, type Claim } from "./claims.js";
-import { plainNames, readEvents, type BlockRun } from "./events.js";
+import { plainNames, readEvents, withoutEvents, type BlockRun } from "./events.js";
 import { excuseFor, type Hold } from "./excuses.js";
 import type { BlockJob, Job, Reply, Verdict } from "./messages.js";
 import { observe, probesFor } from "./observe.js";
@@ -137,15 +137,13 @@ async function runProgram(
   const mark = `mdrun-${randomBytes(6).toString("hex")}`;
   const lines = parts.flatMap(({ lines }) => lines);
   const mergesStreams = actions.some(({ mergesStreams }) => mergesStreams);
+  const tidy = (stdout: string) => traced({ ...NOTHING, stdout: withoutEvents(stdout, mark) }, lines, place).stdout;
   const waiting = (from: number) => outcomes.findIndex((outcome, index) => index >= from && !outcome);
   for (let first = 0; waiting(Math.max(first, 1)) >= 0;) {
     const settings = Object.entries({ MARK: mark, SOURCE, FIRST: first, COUNT: parts.length });
     const exports = settings.map(([name, value]) => `MDRUN_GO_${name}=${shellQuote(String(value))}`).join(" ");
-    const process = traced(
-      await place.run(`export ${exports}; exec ${shellQuote(program)}`, mergesStreams),
-      lines,
-      place,
-    );
+    const ran = await place.run(`export ${exports}; exec ${shellQuote(program)}`, { mergesStreams, tidy });
+    const process = traced(ran, lines, place);
     const { blocks, endedIn, hasStarted } = readEvents(process, mark, waiting(Math.max(first, 1)));
     if (!hasStarted && first === 0) return process;
     for (const [index, run] of blocks) {

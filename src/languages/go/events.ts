@@ -46,7 +46,7 @@ export function readEvents({ stdout, stderr }: Outcome, mark: string, first: num
   let hasEnded = false;
   const [current] = (["stdout", "stderr"] as const).map((stream) => {
     let index = first;
-    const parts = { stdout, stderr }[stream].split(new RegExp(`${mark} ([^\\r\\n]*)\\r?\\n`));
+    const parts = { stdout, stderr }[stream].split(eventLine(mark));
     for (const [at, part] of parts.entries()) {
       if (at % 2 === 0) {
         if (part !== "" || at > 0) runOf(index)[stream] += part;
@@ -61,6 +61,15 @@ export function readEvents({ stdout, stderr }: Outcome, mark: string, first: num
   });
   if (!hasEnded) runOf(current ?? first);
   return { blocks, endedIn: hasEnded ? undefined : current, hasStarted: stdout.includes(`${mark} block `) };
+}
+
+/** What the blocks themselves printed. */
+export function withoutEvents(text: string, mark: string): string {
+  return plainNames(text.replace(eventLine(mark), ""));
+}
+
+function eventLine(mark: string): RegExp {
+  return new RegExp(`${mark} ([^\\r\\n]*)\\r?\\n`, "g");
 }
 
 function note(run: BlockRun, event: string, words: string[]): void {

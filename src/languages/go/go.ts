@@ -17,6 +17,7 @@ export const go: Language = {
   build: {
     // A process has a terminal for all its blocks, or for none.
     joins: ({ code, attributes }) => !isWholeProgram(code) && !attributes.tty && !attributes.answers,
+    cacheVariables: (cache) => ({ GOCACHE: `${cache}/build` }),
     builder: async () => (await import("./builder.js")).runGo,
   },
   examples: {

@@ -3,6 +3,7 @@
 import { existsSync } from "node:fs";
 import { homedir } from "node:os";
 import { dirname, join } from "node:path";
+import { cacheVariables } from "../../execute/build.js";
 import type { ProjectRoot } from "../../files/project-root.js";
 import { sitecustomize } from "../python-path/sitecustomize.js";
 import type { Copier } from "./copier.js";
@@ -47,6 +48,7 @@ export async function scratchEnvironment(
   const usesPnpm = existsSync(join(project.root, "node_modules/.pnpm"));
   return {
     ...Object.fromEntries(tools.filter(([, path]) => existsSync(path))),
+    ...cacheVariables(),
     // `pnpm run` would see that the project has moved, and install everything again.
     ...(usesPnpm && { pnpm_config_verify_deps_before_run: "false" }),
     // Of a shared folder, such as the home, only a little is in the copy.

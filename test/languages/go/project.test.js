@@ -107,6 +107,51 @@ describe.skipIf(lacks("go"))("Go in a project", () => {
     expect(await folder.processes()).toEqual([]);
   });
 
+  test("output that is shown as it comes has only what the blocks print", async () => {
+    const text = block('fmt.Print("mint, ")', 'fmt.Println("sage") // sage', 'println("lid")') + block("panic(1)");
+    const { all } = await goProject({ "README.md": text }).ends(1, "try --stream -vv");
+    expect(all).toContain("mint, sage");
+    expect(all).not.toMatch(/mdrun-\w{12} /);
+  });
+
+  test("a shell step's go keeps its cache outside the throw-away home", async () => {
+    const folder = goProject({ "README.md": fence("sh", "go env GOCACHE") });
+    const env = { GOCACHE: undefined };
+    const [first, second] = [await folder.report("try --confine", env), await folder.report("try", env)];
+    expect(first.steps[0].stdout).toBe(second.steps[0].stdout);
+    expect(first.steps[0].stdout).toMatch(/mdrun-cache-\d+\/go\/build$/);
+    expect((await folder.report("try", { GOCACHE: "/own" })).steps[0].stdout).toBe("/own");
+  });
+
+  test("programs that are built together keep their own verdicts, and see what an earlier one generates", async () => {
+    const generate = 'os.WriteFile("more.go", []byte("package pot\\nconst More = 3\\n"), 0o666)';
+    const imports = (path) => block("package main", `import _ "${path}"`, "func main() {}");
+    const text = [
+      program(generate),
+      program("fmt.Println(pot.More) // 3"),
+      imports("example.test/go-pot/broken"),
+      program("fmt.Println(pot.Steep(1)) // 61"),
+      program("fmt.Println(pot.Steep(2)) // 120"),
+    ];
+    const folder = goProject({ "README.md": text.join(""), "broken/a.go": "package broken\nvar A int = true\n" });
+    expect(statuses(await folder.report())).toBe("passed passed failed failed passed");
+  });
+
+  test("programs in a row cost one look at their packages, unless the first has a time limit of its own", async () => {
+    const folder = goProject({});
+    const { stdout: real } = await folder.spawn("sh", ["-c", "command -v go"]);
+    fs.mkdirSync(`${folder.root}/bin`);
+    const logging = `#!/bin/sh\necho "$*" >>${folder.root}/calls\nexec ${real.trim()} "$@"\n`;
+    fs.writeFileSync(`${folder.root}/bin/go`, logging, { mode: 0o755 });
+    const looks = async (info) => {
+      fs.writeFileSync(`${folder.root}/calls`, "");
+      folder.write("README.md", fence(info, "package main", "func main() {}") + program("") + program("pot.Steep(1)"));
+      await folder.ends(0, "try --confine=false", { PATH: `${folder.root}/bin:${process.env.PATH}` });
+      return fs.readFileSync(`${folder.root}/calls`, "utf8").match(/ -export /g).length;
+    };
+    expect([await looks("go"), await looks("go timeout=50s")]).toEqual([1, 2]);
+  });
+
   test("a failure is a warning beside other code, and a missing toolchain is said once", async () => {
     const folder = goProject({ "README.md": fence("sh", "true") + block("fmt.Println(1) // 2") });
     expect((await folder.ends(0, "try")).all).toContain("README.md:6");

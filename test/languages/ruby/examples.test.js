@@ -58,6 +58,16 @@ describe.skipIf(lacks("ruby"))("Ruby's examples", () => {
     expect((await folder.json("try --lang ruby docs/use.md")).results.checked).toBe(1);
   });
 
+  test("keep the gem and the variables when exec lifts a hold, and start anew with exec after a comma", async () => {
+    const held = (info) => fence(info, "def gem(name) = name", 'gem "pot"', "p defined?(cups), defined?(Pot)");
+    const printed = async (text, files) => (await tryRuby(text, files)).steps.at(-1).stdout;
+    expect(outcomes(await tryRuby(held("ruby"), GEM))).toEqual([expect.stringContaining("Gemfile")]);
+    expect(await printed(held("ruby exec"), GEM)).toBe('nil\n"constant"');
+    expect(await printed(blocks("cups = 2") + held("ruby exec"))).toBe('"local-variable"\nnil');
+    expect(await printed(blocks("cups = 2") + held("ruby,exec"), GEM)).toBe("nil\nnil");
+    expect(await printed(fence("ruby exec", "cups = 2") + held("ruby exec"))).toBe("nil\nnil");
+  });
+
   test("do not replace a file of the gem", async () => {
     const text = blocks("# lib/pot.rb\nmodule Pot; end", "Pot.steep(1) # => 60");
     expect(outcomes(await tryRuby(text, GEM))).toEqual([expect.stringContaining("the reader's lib/pot.rb"), "passed"]);
