@@ -14,7 +14,7 @@ export interface ProjectRoot {
 }
 
 const MANIFESTS = [
-  ...["package.json", "pyproject.toml", "setup.py", "setup.cfg", "Cargo.toml", "go.mod", "Gemfile"],
+  ...["package.json", "pyproject.toml", "setup.py", "setup.cfg", "Cargo.toml", "go.mod", "go.work", "Gemfile"],
   ...["dub.json", "dub.sdl", "pom.xml", "composer.json", ".hg"],
 ];
 const CONFIGS = ["mdproof.json", "book.toml"];

@@ -23,7 +23,8 @@ export const go: Language = {
   examples: {
     onlyWarns: true,
     prints: /\b(?:F?[Pp]rint\w*|Stdout)\b/,
-    isOwnFile: (path, { root }) => /^go\.(?:mod|sum|work)$/.test(path) && existsSync(join(root, "go.mod")),
+    isOwnFile: (path, { root }) =>
+      /^go\.(?:mod|sum|work)$/.test(path) && ["go.mod", "go.work"].some((name) => existsSync(join(root, name))),
     savedFor: /\bgo (?:build|generate|install|run|test|vet)\b|\bmake\b|\.go\b|\bgofmt\b/,
     script: { isWhole: /^package main\b/m, file: /^[\w-]+\.go$/, startedBy: /^go$/ },
   },

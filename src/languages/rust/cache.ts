@@ -32,11 +32,10 @@ export function chooseHome({ cache }: BuildPlace): string {
  * times, so it would take what was built from a changed copy for the project's own. Such a copy gets its own folder.
  */
 export function chooseTarget(place: BuildPlace, root: string): string {
-  const { cache, scratch, document, documentFolder, isCopy } = place;
+  const { cache, scratch, isCopy } = place;
   const own = shellQuote(`${scratch}/cargo-target`);
   if (cache === undefined) return `export CARGO_TARGET_DIR=${own}`;
-  const realRoot = isCopy ? resolve(dirname(document), relative(documentFolder, root)) : root;
-  const shared = folderFor(cache, realRoot);
+  const shared = folderFor(cache, originalOf(root, place));
   const removeUnused = `find ${shellQuote(cache)} -mindepth 1 -maxdepth 1 -mtime +${UNUSED_DAYS} -exec rm -rf {} +`;
   const usual = `export CARGO_TARGET_DIR=${shared}
     [ -d ${shared} ] || { mkdir -p ${shared} && ${removeUnused}; }
@@ -49,6 +48,10 @@ export function chooseTarget(place: BuildPlace, root: string): string {
     if [ -n "$(find ${shellQuote(root)} \\( ${others} \\) -prune -o -type f -newer ${shellQuote(start)} -print | head -n 1)" ]; then
       [ -d ${own} ] || cp -pR ${shared} ${own}; CARGO_TARGET_DIR=${own}
     fi`;
+}
+
+export function originalOf(path: string, { document, documentFolder, isCopy }: BuildPlace): string {
+  return isCopy ? resolve(dirname(document), relative(documentFolder, path)) : path;
 }
 
 function folderFor(cache: string, path: string): string {

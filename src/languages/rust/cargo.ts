@@ -1,9 +1,10 @@
 // Has cargo build the project's crate, and tell what it would hand to rustdoc for the crate's own examples.
 
+import { existsSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
 import { shellQuote } from "../../model/text.js";
 import type { BuildOutcome, BuildPlace } from "../build.js";
-import { chooseHome, chooseTarget } from "./cache.js";
+import { chooseHome, chooseTarget, originalOf } from "./cache.js";
 import { askBeside, attempt, command, writeText } from "./tools.js";
 
 export interface Project {
@@ -33,6 +34,7 @@ interface Package {
   edition: string;
   manifest_path: string;
   features: Record<string, unknown>;
+  dependencies: { path?: string }[];
   targets: { name: string; kind: string[] }[];
 }
 
@@ -141,11 +143,15 @@ function writeLock(root: string): string {
 
 /**
  * Makes a package at $user that depends on the libraries, as a reader's does, so that cargo needs none of their
- * optional or test dependencies. The link gives them the same path in every copy.
+ * optional or test dependencies. The link gives them the same path in every copy. A copy lacks a dependency whose path
+ * leads out of the project, and then the libraries are the original's.
  */
 function writeUser(place: BuildPlace, { root, libraries, allFeatures }: Wanted): string {
+  const isOutside = ({ path }: { path?: string }) => !!path && !existsSync(path) && existsSync(originalOf(path, place));
+  const leadsOutside = libraries.some(({ dependencies }) => dependencies.some(isOutside));
   const dependencies = libraries.map(({ name, manifest_path, features }) => {
-    const path = join("project", relative(root, dirname(manifest_path)));
+    const folder = dirname(manifest_path);
+    const path = leadsOutside ? originalOf(folder, place) : join("project", relative(root, folder));
     const turnedOn = JSON.stringify(allFeatures ? Object.keys(features) : []);
     return `${JSON.stringify(name)} = { path = ${JSON.stringify(path)}, features = ${turnedOn} }`;
   });

@@ -60,6 +60,36 @@ describe.skipIf(lacks("go"))("Go in a project", () => {
     expect(all).toContain('run "go mod download"');
   });
 
+  test("every module of a workspace is the project's, for a document at its top or in one of them", async () => {
+    const text = block("cup.Size() // 2") + block("cup.Lost(kettle)") + block('import "example.test/cup/gone"');
+    const folder = goProject({
+      "go.work": "go 1.19\nuse ./cup\nuse ./tray\n",
+      "cup/go.mod": "module example.test/cup\n",
+      "cup/cup.go": "package cup\nfunc Size() int { return 2 }\n",
+      "tray/go.mod": "module example.test/tray\n",
+      "README.md": text,
+      "tray/README.md": text,
+    });
+    for (const name of ["go.mod", "pot.go", "kettle"]) fs.rmSync(folder.path(name), { recursive: true });
+    for (const document of ["README.md", "tray/README.md"])
+      expect(statuses(await folder.report(`try --confine ${document}`)), document).toBe("passed failed failed");
+  });
+
+  test("a dependency may lie beside the project, or be vendored", async () => {
+    const folder = goProject({
+      "go.mod": `${MODULE["go.mod"].replace("1.12", "1.19")}require example.test/cup v1.0.0\nreplace example.test/cup => ../cup\n`,
+      "cups.go": 'package pot\nimport "example.test/cup"\nfunc Size() int { return cup.Size }\n',
+      "../cup/go.mod": "module example.test/cup\n",
+      "../cup/cup.go": "package cup\nconst Size = 2\n",
+      "README.md": block("pot.Size() // 2"),
+    });
+    const passes = { status: "passed", results: { checked: 1 } };
+    expect(await folder.report("try --confine")).toMatchObject(passes);
+    await folder.go("mod", "vendor");
+    fs.rmSync(`${folder.root}/cup`, { recursive: true });
+    expect(await folder.report("try --confine")).toMatchObject(passes);
+  });
+
   test("it builds and runs confined, and --build-only runs nothing", async () => {
     const folder = goProject({ "README.md": STEEP });
     expect(await folder.report("try --confine")).toMatchObject({ status: "passed", results: { checked: 1 } });

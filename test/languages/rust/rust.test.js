@@ -139,6 +139,29 @@ describe.skipIf(lacks(...TOOLS))("Rust", { timeout: 120_000 }, () => {
     expect(outcomes(await p.json(TRY))).toEqual(["passed"]);
   });
 
+  test("a member of a workspace has its siblings, and a crate has what is vendored or lies beside the project", async () => {
+    const cup = (folder) => ({ [`${folder}/Cargo.toml`]: manifest("cup"), [`${folder}/src/lib.rs`]: LIBRARY });
+    const pot = (folder, source) => ({
+      [`${folder}/Cargo.toml`]: manifest("tea-pot", `[dependencies]\ncup = ${source}`),
+      [`${folder}/src/lib.rs`]: "pub use cup::steep;",
+      [`${folder}/README.md`]: rust("assert_eq!(tea_pot::steep(1), 60);") + rust("tea_pot::brew(kettle);"),
+    });
+    const workspace = { "Cargo.toml": '[workspace]\nmembers = ["pot", "cup"]\n', ...cup("cup") };
+    const vendored = {
+      ".cargo/config.toml": '[source.crates-io]\nreplace-with = "own"\n[source.own]\ndirectory = "vendor"\n',
+      "vendor/cup/.cargo-checksum.json": { files: {}, package: null },
+      ...cup("vendor/cup"),
+    };
+    for (const [files, document] of [
+      [{ ...workspace, ...pot("pot", '{ path = "../cup" }') }, "pot/README.md"],
+      [{ ...vendored, ...pot(".", '"0.3"') }, "README.md"],
+      [{ ...cup("../cup"), ...pot(".", '{ path = "../cup" }') }, "README.md"],
+    ]) {
+      const { steps } = await project(files).json(`try --confine --lang rust ${document}`);
+      expect(steps.map(({ status, error }) => error ?? status)).toEqual(["passed", expect.stringContaining("brew")]);
+    }
+  });
+
   test("a dependency for tests that is not on the machine holds back only the blocks that use it", async () => {
     const p = project({
       ...CRATE,

@@ -19,7 +19,7 @@ const keptFor = 5 * 24 * time.Hour
 // buildProgram gives the path of the program. go itself would link it anew each time, which is most of a run.
 func buildProgram(job job, p *program) (string, error) {
 	m, blocks := p.packages.module, p.render().text.String()
-	sum := sha256.Sum256([]byte(fmt.Sprint(job.Runtime, blocks, p.compiledImports(), m.GOFLAGS, m.goVersion)))
+	sum := sha256.Sum256([]byte(fmt.Sprint(job.Runtime, blocks, p.compiledImports(), m.GOFLAGS, m.languageVersions())))
 	program := filepath.Join(job.Programs, fmt.Sprintf("%x", sum[:12]))
 	if now := time.Now(); !strings.Contains(blocks, embedDirective) && os.Chtimes(program, now, now) == nil {
 		return program, nil
@@ -56,6 +56,13 @@ func (p *program) compiledImports() map[string]string {
 		}
 	}
 	return files
+}
+
+func (m *module) languageVersions() (versions []string) {
+	for _, one := range m.members {
+		versions = append(versions, one.GoVersion)
+	}
+	return versions
 }
 
 // compile builds the sources as if they lay in the module, where nothing is written.

@@ -15,11 +15,15 @@ import (
 type module struct {
 	GOMOD, GOWORK, GOROOT, GOFLAGS string
 	// folder is where the go command runs.
-	folder    string
-	path      string
-	goVersion string
-	packages  []listed
+	folder string
+	// path is empty outside a module, and at the top of most workspaces.
+	path     string
+	members  []member
+	packages []listed
 }
+
+// member is a module of the project's own. Only a workspace has more than one.
+type member struct{ Path, Dir, GoVersion string }
 
 // listed is a package as `go list` describes it.
 type listed struct {
@@ -41,6 +45,12 @@ func findModule(copied, original string) (*module, error) {
 	if err == nil {
 		err = json.Unmarshal(settings, m)
 	}
+	if m.GOWORK == "off" {
+		m.GOWORK = ""
+	}
+	if err == nil && m.GOWORK != "" {
+		return m, m.readWorkspace()
+	}
 	if err != nil || m.GOMOD == "" || m.GOMOD == os.DevNull {
 		return m, err
 	}
@@ -55,21 +65,51 @@ func findModule(copied, original string) (*module, error) {
 	var file struct {
 		Module  struct{ Path string }
 		Go      string
-		Replace []struct{}
+		Replace []struct {
+			New struct{ Path, Version string }
+		}
 	}
 	if err == nil {
 		err = json.Unmarshal(description, &file)
 	}
-	m.path, m.goVersion = file.Module.Path, file.Go
-	// Sources outside the module are not compared, and -mod=mod would let go write to the original.
-	if original != "" && m.GOWORK == "" && len(file.Replace) == 0 && !strings.Contains(m.GOFLAGS, "-mod=mod") {
+	m.path, m.members = file.Module.Path, []member{{file.Module.Path, root, file.Go}}
+	// Sources outside the module are not compared, so a step must have had no way to change them.
+	for _, one := range file.Replace {
+		if _, missing := os.Stat(filepath.Join(root, one.New.Path)); one.New.Version == "" && missing == nil {
+			original = ""
+		}
+	}
+	// -mod=mod would let go write to the original.
+	if original != "" && !strings.Contains(m.GOFLAGS, "-mod=mod") {
 		m.preferOriginal(copied, original)
 	}
 	return m, err
 }
 
-func (m *module) findPackages(root string) {
-	m.packages, _ = m.list("-find", "-json=ImportPath,Name,Dir,EmbedFiles,InvalidGoFiles", filepath.Join(root, "..."))
+// readWorkspace takes every module of a go.work for the project's own. That of the current folder comes first.
+func (m *module) readWorkspace() error {
+	description, err := m.run("list", "-m", "-json")
+	var folders []string
+	for _, one := range decodeAll[member](description) {
+		m.members = append(m.members, one)
+		if filepath.Join(one.Dir, "go.mod") == m.GOMOD {
+			m.path, folders = one.Path, append([]string{one.Dir}, folders...)
+		} else {
+			folders = append(folders, one.Dir)
+		}
+	}
+	if err == nil {
+		m.findPackages(folders...)
+	}
+	return err
+}
+
+func (m *module) findPackages(roots ...string) {
+	arguments := []string{"-find", "-json=ImportPath,Name,Dir,EmbedFiles,InvalidGoFiles"}
+	for _, root := range roots {
+		arguments = append(arguments, filepath.Join(root, "..."))
+	}
+	m.packages, _ = m.list(arguments...)
 }
 
 // preferOriginal builds from the project itself while the scratch copy has the same sources. go keys its cache by
@@ -115,17 +155,37 @@ func sourcesIn(folder string) (names []string) {
 	return names
 }
 
-// owns tells whether the module would have to provide a package. A folder with its own go.mod is another module.
+// owns tells whether the project would have to provide a package.
 func (m *module) owns(path string) bool {
-	if m.path == "" || !strings.HasPrefix(path+"/", m.path+"/") {
+	for _, one := range m.members {
+		if one.owns(path) {
+			return true
+		}
+	}
+	return false
+}
+
+// owns is false below a folder with its own go.mod, which is another module.
+func (m member) owns(path string) bool {
+	if !strings.HasPrefix(path+"/", m.Path+"/") {
 		return false
 	}
-	for rest := strings.TrimPrefix(path, m.path); len(rest) > 1; rest = filepath.Dir(rest) {
-		if _, err := os.Stat(filepath.Join(filepath.Dir(m.GOMOD), rest, "go.mod")); err == nil {
+	for rest := strings.TrimPrefix(path, m.Path); len(rest) > 1; rest = filepath.Dir(rest) {
+		if _, err := os.Stat(filepath.Join(m.Dir, rest, "go.mod")); err == nil {
 			return false
 		}
 	}
 	return true
+}
+
+// isTop tells whether a package is the one at the top of a module of the project's.
+func (m *module) isTop(path string) bool {
+	for _, one := range m.members {
+		if one.Path == path {
+			return true
+		}
+	}
+	return false
 }
 
 // majorVersionIn gives the folder of a module such as example.test/pot/v2, where that lies in this one and is imported.
@@ -142,14 +202,18 @@ func (m *module) majorVersionIn(blocks []*block) string {
 }
 
 // list gives the packages that go could describe, also when it fails for another.
-func (m *module) list(arguments ...string) (packages []listed, err error) {
+func (m *module) list(arguments ...string) ([]listed, error) {
 	output, err := m.run(append([]string{"list", "-e"}, arguments...)...)
+	return decodeAll[listed](output), err
+}
+
+func decodeAll[T any](output []byte) (values []T) {
 	for decoder := json.NewDecoder(bytes.NewReader(output)); ; {
-		var one listed
+		var one T
 		if decoder.Decode(&one) != nil {
-			return packages, err
+			return values
 		}
-		packages = append(packages, one)
+		values = append(values, one)
 	}
 }
 

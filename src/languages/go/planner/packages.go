@@ -142,7 +142,7 @@ func (p *packages) implied(name string, use *use) string {
 func (p *packages) lacking(name string, use *use) string {
 	own := p.ownNamed(name)
 	// Beside a package client, `client.Pour()` may be about a variable that the document never makes.
-	if len(own) == 0 || use.isBare || own[0] != p.module.path && p.hasMember(own[0], use.selectors[0]) {
+	if len(own) == 0 || use.isBare || !p.module.isTop(own[0]) && p.hasMember(own[0], use.selectors[0]) {
 		return ""
 	}
 	return own[0]
