@@ -6,7 +6,8 @@ module Mdrun
     attr_reader :root
 
     def initialize(start)
-      folders = [start[:documentFolder]]
+      # A container does not have the document's folder.
+      folders = [File.directory?(start[:documentFolder]) ? start[:documentFolder] : start[:startFolder]]
       folders << File.dirname(folders.last) until folders.last == File.dirname(folders.last)
       @gemspec = folders.lazy.filter_map { |folder| gemspec_in(folder) }.first
       @root = @gemspec ? File.dirname(@gemspec) : start[:startFolder]
