@@ -29,6 +29,14 @@ describe.skipIf(lacks("ruby"))("Ruby's examples", () => {
       ['File.read("menu.txt")', "(fragment): it needs menu.txt, a file that the document does not give"],
       ["def steep(", expect.stringContaining("does not parse")],
       ["nil.succ", "failed"],
+      ['Time.parse("2020-01-01")', lacking("parse")],
+      ["[1].to_json", lacking("to_json")],
+      ["2.days", lacking("days")],
+      ["2.cups", "failed"],
+      ["Pot::Cold.new.to_json", "failed"],
+      ["hash.fetch(:tea)", lacking("hash")],
+      ["hash = {}", "passed"],
+      ["hash.fetch(:tea)", "failed"],
     ]));
 
   test("are red for what the gem has lost, also in a fragment", () =>
@@ -47,6 +55,15 @@ describe.skipIf(lacks("ruby"))("Ruby's examples", () => {
     await expectOutcomes([["Pot.steep(1)", "failed"]], { ...GEM, "lib/pot.rb": "module Pot\n" });
     await expectOutcomes([["Pot.steep(1)", "failed"]], { ...GEM, "lib/pot.rb": "module Kettle; end\n" });
     await expectOutcomes([["Pot.steep(1)", "failed"]], { ...GEM, "lib/pot.rb": 'require_relative "pot/gone"\n' });
+  });
+
+  test("say once that the gem needs another Ruby, if it does not load in this one", async () => {
+    const gemspec = { "pot.gemspec": 'Gem::Specification.new { |s| s.required_ruby_version = ">= 99" }' };
+    const text = blocks('require "pot"', "Pot.steep(1)");
+    expect(outcomes(await tryRuby(text, { ...GEM, ...gemspec }))).toEqual(["passed", "passed"]);
+    const report = await tryRuby(text, { ...gemspec, "lib/pot.rb": "def pot(%)" });
+    expect(outcomes(report)).toEqual(["failed", expect.stringContaining("needs Ruby >= 99")]);
+    expect(report.steps[0].stderr).toContain("needs Ruby >= 99");
   });
 
   test("find the gem by its gemspec's paths, from a folder below it", async () => {

@@ -23,6 +23,9 @@ const RESULTS = [
   ['require "set"; Set[1]', "Set[1]", "Set[2]"],
   ["Object.new", "#<Object:0x000055d0c0a8>", "#<Mutex:0x000055d0c0a8>"],
   ["Object.new.tap { _1.instance_variable_set(:@a, 1) }", "#<Object>", "#<Object @a=2>"],
+  ["Object.new", "#<Object:0x1>", "#<Mutex:0x1>"],
+  ["Struct.new(:a).new(1)", "<struct a=1>", "<struct a=2>"],
+  ["Struct.new(:a).new(1).inspect", "<struct a=1>", "<struct a=2>"],
   ["(1..9).to_a", "[1, 2, ...]", "[2, ...]"],
   ['"6 #" =~ /6 #/', "0", "1"],
   ['warn "hot"', "hot", "cold"],
@@ -46,6 +49,14 @@ describe.skipIf(lacks("ruby"))("results in Ruby", () => {
     const found = RESULTS.map(([code], at) => [code, ...outcomes(report).slice(2 * at, 2 * at + 2)]);
     expect(found).toEqual(RESULTS.map(([code]) => [code, "passed", "failed"]));
     expect(report.results).toEqual({ checked: blocks.length, unchecked: 0 });
+  });
+
+  test("that differ only in colours are not checked", async () => {
+    const shown = String.raw`# => "\e[31mtea\e[0m"`;
+    const codes = ['"tea"', 'puts "tea"', String.raw`"\e[31mtea\e[0m"`, '"milk"', String.raw`"\e[32mtea\e[0m"`];
+    const report = await tryRuby(codes.map((code) => fence("ruby", `${code} ${shown}`)).join(""));
+    expect(outcomes(report)).toEqual(["passed", "passed", "passed", "failed", "failed"]);
+    expect(report.results).toEqual({ checked: 3, unchecked: 2 });
   });
 
   test("stand inside loops, methods and chains", async () => {

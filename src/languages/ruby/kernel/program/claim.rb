@@ -12,7 +12,7 @@ module Mdrun
     STRING = /"(?:[^"\\]|\\.)*"/
     WILDCARD = /\[\.\.\]|\.\.\.|…/
     # Which object it is differs in each run.
-    ADDRESS = /(?<=[\w>]):0x(?:\h{6,}(?:\.\.\.)?|\h*\.\.\.)(?=[ >@])/
+    ADDRESS = /(?<=[\w>]):0x(?:\h+(?:\.\.\.)?|\.\.\.)(?=[ >@])/
     SAYS_RAISES = /\A(?:will )?(?:raises?|throws?)\b(?: an?\b)?(?: (?:error|exception))?[:.!]?\s*/i
     NAME = /(?<name>[A-Z]\w*(?:::[A-Z]\w*)*)/
     ERRORS = [
@@ -33,7 +33,9 @@ module Mdrun
     end
 
     def value?(value, inspected)
-      (literal? && same?(value, literal.first)) || printed?(inspected) || abridges?(inspected) || built?(value)
+      return true if (literal? && same?(value, literal.first)) || printed?(inspected)
+
+      abridges?(inspected) || built?(value) || (inspected.start_with?('"#<') && !literal? && printed?(value))
     rescue StandardError
       false
     end
@@ -42,9 +44,17 @@ module Mdrun
     def printed?(given)
       shown = tidy(text)
       given = tidy(given)
+      # Authors let the comment's own mark serve as that of `#<Pot::Cup>`.
+      shown = "##{shown}" if shown.start_with?('<') && given.start_with?('#<')
       return shown == given if given.match?(WILDCARD)
 
       given.match?(/\A#{shown.split(WILDCARD, -1).map { |part| Regexp.escape(part) }.join('.*?')}\z/m)
+    end
+
+    # Whether it is one of the texts, but for the colours that a library gives only on a terminal.
+    def coloured?(texts)
+      plain = text.gsub(/\\(?:e|033)\[[\d;]*m/, '')
+      plain != text && texts.any? { |one| Claim.new(plain).value?(one, one.inspect) }
     end
 
     def error?(error)
@@ -87,7 +97,7 @@ module Mdrun
 
     # `#<Pot::Cup>` stands for any object that prints with that name.
     def abridges?(inspected)
-      name = tidy(text)[/\A#<#{NAME}>\z/, :name]
+      name = tidy(text)[/\A#?<#{NAME}>\z/, :name]
       !name.nil? && inspected.match?(/\A#<#{name}(?!\w|::)/)
     end
 

@@ -10,6 +10,13 @@ module Mdrun
     FROM_OUTSIDE = %w[gets ARGV ENV].freeze
     # RSpec and Minitest give these to every object.
     EXPECTATION = /\A(?:should(?:_not)?|(?:must|wont)_\w+)\z/
+    # A core class has these only with a library that examples take for granted: time, json, yaml, Active Support.
+    FROM_LIBRARIES = {
+      Time.singleton_class => /\A(?:parse|strptime|iso8601|httpdate|rfc2822|zone|current)\z/,
+      Time => /\A(?:iso8601|httpdate|rfc2822|to_date)\z/,
+      Numeric => /\A(?:second|minute|hour|day|week|month|year)s?\z/,
+      Kernel => /\Ato_(?:json|yaml)\z/
+    }.freeze
 
     attr_reader :project
 
@@ -25,6 +32,7 @@ module Mdrun
 
         @scope.make_room(source)
       end
+      check_ruby(holds_fragments)
       @project.require_gem(source.strings(source.calls('require')))
     end
 
@@ -34,12 +42,19 @@ module Mdrun
         case error
         when LoadError then ['package', missing_package(error)]
         when Errno::ENOENT then ['file', missing_file(error)]
-        else ['name', raised_by_document?(error) && missing_name(error)]
+        else ['name', (raised_by_document?(error) && missing_name(error)) || unset_hash(error)]
         end
       { kind: kind, name: name.to_s } if name
     end
 
     private
+
+    # It is said once, as a missing toolchain is.
+    def check_ruby(holds_fragments)
+      is_known = !@unsupported.nil?
+      @unsupported ||= @project.why_unsupported
+      raise is_known && holds_fragments ? Incomplete : NotImplementedError, @unsupported if @unsupported
+    end
 
     def missing_package(error)
       feature = error.path || (error.name if error.respond_to?(:name))
@@ -81,12 +96,28 @@ module Mdrun
     def missing_method(error)
       receiver = error.receiver
       return from_outside(error) if nil.equal?(receiver)
-      return error.name if error.name.match?(EXPECTATION)
+      return error.name if error.name.match?(EXPECTATION) || from_library?(error)
       return unless error.private_call?
 
       ancestors = Kernel.instance_method(:singleton_class).bind_call(receiver).ancestors
       ancestors += receiver.ancestors if ancestors.include?(Module)
       error.name if (ancestors - Object.ancestors).none? { |mod| @project.defines?(mod) }
+    end
+
+    def from_library?(error)
+      type = Kernel.instance_method(:class).bind_call(error.receiver)
+      return false if @project.defines?(type)
+
+      FROM_LIBRARIES.any? { |owner, names| error.name.match?(names) && [error.receiver].grep(owner).any? }
+    end
+
+    # Every object has a method of this name, so the variable that nothing defines is a number and no error.
+    def unset_hash(error)
+      file, row = @scope.places_of(error).last
+      return if file.nil? || @scope.variable?(:hash)
+
+      nodes = @scope.source_of(file).nodes
+      'hash' if nodes.any? { |type, name| type == :vcall && name[1] == 'hash' && name[2].first == row }
     end
 
     def from_outside(error)

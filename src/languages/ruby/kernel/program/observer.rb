@@ -97,7 +97,9 @@ module Mdrun
       type = Kernel.instance_method(:class).bind_call(value)
       facts = { value: inspected, isText: type == String, types: [type.name].compact }
       given = [one.claim, value, inspected, printed]
-      facts.merge(one.is_answer ? of_answer(*given) : of_comment(*given))
+      facts.merge!(one.is_answer ? of_answer(*given) : of_comment(*given))
+      lacks_colours = !facts[:isEqual] && one.claim.parts.compact.last.coloured?([value, printed.chomp].grep(String))
+      lacks_colours ? facts.merge(unchecked: 'it has colours, which may need a terminal; add tty to the block') : facts
     end
 
     def of_comment(claim, value, inspected, printed)

@@ -26,6 +26,16 @@ module Mdrun
       @is_required = true
     end
 
+    # Many gems work on an older Ruby than they ask for, so only one that does not load has a reason.
+    def why_unsupported
+      return if @is_required || !entry || !other_rubies
+
+      require_gem([])
+      nil
+    rescue SyntaxError, StandardError
+      "the gem needs Ruby #{other_rubies}, and does not load in #{RUBY_VERSION}"
+    end
+
     # Whether a name for `require` is the gem's, or in a folder of it.
     def feature?(feature)
       return false unless @name
@@ -53,11 +63,22 @@ module Mdrun
       File.join(folder, name) if name
     end
 
-    # A gemspec is code, which loads a part of the gem and often runs git. So it is only read.
     def require_paths
-      source = Source.new(@gemspec ? Json.utf8(File.binread(@gemspec)) : '')
-      settings = source.nodes.select { |type, to| type == :assign && to.dig(3, 1).to_s.start_with?('require_path') }
-      source.strings(settings) | ['lib']
+      setting('require_path') | ['lib']
+    end
+
+    # A gemspec is code, which loads a part of the gem and often runs git. So it is only read, for its strings.
+    def setting(name)
+      @source ||= Source.new(@gemspec ? Json.utf8(File.binread(@gemspec)) : '')
+      @source.strings(@source.nodes.select { |type, to| type == :assign && to.dig(3, 1).to_s.start_with?(name) })
+    end
+
+    # Nothing if this Ruby is one of them, or if the gemspec works them out.
+    def other_rubies
+      versions = Gem::Requirement.new(setting('required_ruby_version'))
+      versions unless versions.satisfied_by?(Gem.ruby_version)
+    rescue ArgumentError, NameError
+      nil
     end
 
     def entries

@@ -24,6 +24,10 @@ module Mdrun
       @sources[file]
     end
 
+    def variable?(name)
+      @binding.local_variable_defined?(name)
+    end
+
     # Where in the document's code an exception was raised, innermost first.
     def places_of(error)
       (error.backtrace || []).filter_map do |frame|
