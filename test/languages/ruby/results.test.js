@@ -39,6 +39,9 @@ const RESULTS = [
   ["1 / 0", "raises ZeroDivisionError: divided by 0", "raises ZeroDivisionError: too hot"],
   ['File.read("/no/such")', "Errno::ENOENT", "Errno::EACCES"],
   ['cup = raise(Pot::Cold, "brr")', "#<Pot::Cold: brr>", "Pot::Cold: hot"],
+  ["raise Pot::Cold", "Pot::Cold raised", "KeyError raised"],
+  ["1 / 0", ...["0", "1"].map((n) => `\n# ~> -:1:in \`<main>': divided\n#  by ${n} (ZeroDivisionError)`)],
+  ["Class.new(BasicObject) { def method_missing(*) = self; def inspect = 'none' }.new", "none", "some"],
   ["1", "1", "ArgumentError"],
 ];
 
@@ -51,12 +54,14 @@ describe.skipIf(lacks("ruby"))("results in Ruby", () => {
     expect(report.results).toEqual({ checked: blocks.length, unchecked: 0 });
   });
 
-  test("that differ only in colours are not checked", async () => {
+  test("that differ only in colours, or are an object's id, are not checked", async () => {
     const shown = String.raw`# => "\e[31mtea\e[0m"`;
     const codes = ['"tea"', 'puts "tea"', String.raw`"\e[31mtea\e[0m"`, '"milk"', String.raw`"\e[32mtea\e[0m"`];
-    const report = await tryRuby(codes.map((code) => fence("ruby", `${code} ${shown}`)).join(""));
-    expect(outcomes(report)).toEqual(["passed", "passed", "passed", "failed", "failed"]);
-    expect(report.results).toEqual({ checked: 3, unchecked: 2 });
+    const report = await tryRuby(
+      codes.map((code) => fence("ruby", `${code} ${shown}`)).join("") + fence("ruby", "Object.new.object_id # => 1"),
+    );
+    expect(outcomes(report)).toEqual(["passed", "passed", "passed", "failed", "failed", "passed"]);
+    expect(report.results).toEqual({ checked: 3, unchecked: 3 });
   });
 
   test("stand inside loops, methods and chains", async () => {

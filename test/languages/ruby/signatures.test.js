@@ -1,4 +1,4 @@
-// Steep is in neither Debian nor conda-forge, so rbs checks the kernel's types while it runs.
+// TypeProf cannot follow what comes from JSON or from Ripper, so rbs also checks the kernel's types while it runs.
 
 import fs from "node:fs";
 import { join } from "node:path";

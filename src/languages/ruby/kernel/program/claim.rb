@@ -18,7 +18,8 @@ module Mdrun
     ERRORS = [
       /\A(?:[a-z]+ ){1,3}#{NAME}\z/,
       /\A#<#{NAME}: ?(?<message>.*)>\z/m,
-      /^#{NAME}(?:(?: is raised)?\.?\z|(?::| -|,)\s+(?<message>.*)| ?\((?<message>.*)\)\s*\z| (?<message>["'].*))/m,
+      /^#{NAME}(?:(?: is)? raised)?\.?\z/,
+      /^#{NAME}(?:(?::| -|,)\s+(?<message>.*)| ?\((?<message>.*)\)\s*\z| (?<message>["'].*))/m,
       /^(?:\S+:\d+:in \S+(?: \S+)??: )?(?<message>.*) \(#{NAME}\)$/
     ].freeze
 
@@ -59,6 +60,8 @@ module Mdrun
 
     def error?(error)
       claim = text.sub(SAYS_RAISES, '').gsub(/\n\s+(?:\d+: )?from .*/, '').sub(/\ATraceback .*\n/, '')
+      # xmpfilter marks an error so, and authors wrap its line.
+      claim = claim.gsub(/^\s*~> /, '').gsub(/\s*\n\s*/, ' ') if claim.start_with?('~> ')
       claim.empty? || ERRORS.filter_map { |form| form.match(claim) }.any? do |shown|
         class?(shown[:name], error) && message?(shown.named_captures['message'], Json.utf8(error.message))
       end

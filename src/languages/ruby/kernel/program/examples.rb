@@ -53,7 +53,7 @@ module Mdrun
     def check_ruby(holds_fragments)
       is_known = !@unsupported.nil?
       @unsupported ||= @project.why_unsupported
-      raise is_known && holds_fragments ? Incomplete : NotImplementedError, @unsupported if @unsupported
+      raise(is_known && holds_fragments ? Incomplete : NotImplementedError, @unsupported) if @unsupported
     end
 
     def missing_package(error)

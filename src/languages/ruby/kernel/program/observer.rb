@@ -8,6 +8,8 @@ module Mdrun
   # Notes what a block's code gives where the document shows a result.
   class Observer
     Watch = Struct.new(:line, :claim, :is_answer, :goes_on, :left, :from)
+    ID = /\A[\w.:@]+\.(?:object_id|__id__)\z/
+    NO_STATEMENT = 'no statement that has a value ends there'
     ASSIGNMENTS = %i[assign massign opassign].freeze
 
     class << self
@@ -33,9 +35,10 @@ module Mdrun
       changes = code[:results].filter_map do |result|
         is_comment = !result[:commentRow] || source.comment_on?(result[:commentRow])
         range = is_comment && source.statement_ending(result[:row])
-        next watch(source, range, result, code[:isSession]) if range
+        next skip(result, is_comment ? NO_STATEMENT : 'it is no comment to Ruby') unless range
+        next skip(result, "an object's id differs in each program") if source.text.byteslice(range).match?(ID)
 
-        skip(result, is_comment ? 'no statement that has a value ends there' : 'it is no comment to Ruby')
+        watch(source, range, result, code[:isSession])
       end
       source.surround(changes)
     end
@@ -122,7 +125,7 @@ module Mdrun
     end
 
     def spell(value, how)
-      Json.utf8(value.__send__(how).to_str)[0, LONGEST_TEXT]
+      Json.utf8(String.new(value.__send__(how)))[0, LONGEST_TEXT]
     rescue StandardError
       Kernel.instance_method(:to_s).bind_call(value)
     end

@@ -76,7 +76,7 @@ module Mdrun
     # Nothing if this Ruby is one of them, or if the gemspec works them out.
     def other_rubies
       versions = Gem::Requirement.new(setting('required_ruby_version'))
-      versions unless versions.satisfied_by?(Gem.ruby_version)
+      versions.to_s unless versions.satisfied_by?(Gem.ruby_version)
     rescue ArgumentError, NameError
       nil
     end
