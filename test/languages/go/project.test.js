@@ -55,7 +55,7 @@ describe.skipIf(lacks("go"))("Go in a project", () => {
     const env = { ...home, GOPROXY: `file://${folder.root}/proxy`, GOSUMDB: "off", GOFLAGS: "-modcacherw" };
     const { stderr, exitCode } = await folder.spawn("go", ["mod", "download", "example.test/cup"], { env });
     expect(exitCode, stderr).toBe(0);
-    expect(await folder.report("try", home)).toMatchObject({ status: "passed", results: { checked: 1 } });
+    expect(await folder.report("try --confine", home)).toMatchObject({ status: "passed", results: { checked: 1 } });
     const { all } = await folder.ends(1, "try", { ...home, HOME: `${folder.root}/another` });
     expect(all).toContain('run "go mod download"');
   });

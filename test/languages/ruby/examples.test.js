@@ -5,6 +5,8 @@ import { lacks } from "../../support/tools.js";
 import { GEM, outcomes, tryRuby } from "./support.js";
 
 const blocks = (...codes) => codes.map((code) => fence("ruby", code)).join("");
+/** `gem` itself may be another Ruby's. */
+const GEM_COMMAND = "ruby -rrubygems/gem_runner -e 'Gem::GemRunner.new.run(ARGV)' --";
 const lacking = (name) => `(fragment): it uses ${name}, which no block that ran defines`;
 
 /** Runs each piece of code as a block, and expects the outcome beside it. */
@@ -83,6 +85,22 @@ describe.skipIf(lacks("ruby"))("Ruby's examples", () => {
     expect(await printed(blocks("cups = 2") + held("ruby exec"))).toBe('"local-variable"\nnil');
     expect(await printed(blocks("cups = 2") + held("ruby,exec"), GEM)).toBe("nil\nnil");
     expect(await printed(fence("ruby exec", "cups = 2") + held("ruby exec"))).toBe("nil\nnil");
+  });
+
+  test("get the gems that the user has installed, in a confined copy", async () => {
+    const folder = project({
+      ...GEM,
+      "lib/pot.rb": 'require "cup"\nmodule Pot; SIZE = Cup::SIZE; end',
+      "README.md": blocks("Pot::SIZE # => 2"),
+      "../cup/cup.gemspec":
+        'Gem::Specification.new("cup", "1") { |s| s.summary = s.author = "a"; s.files = ["lib/cup.rb"] }',
+      "../cup/lib/cup.rb": "module Cup; SIZE = 2; end",
+    });
+    const env = { HOME: `${folder.root}/home`, XDG_DATA_HOME: undefined };
+    const install = `cd ../cup && ${GEM_COMMAND} build cup.gemspec && ${GEM_COMMAND} install --local --user-install cup-1.gem`;
+    const { exitCode, stderr } = await folder.spawn("sh", ["-c", install], { env });
+    expect(exitCode, stderr).toBe(0);
+    expect(await folder.json("try --confine", { env })).toMatchObject({ status: "passed", results: { checked: 1 } });
   });
 
   test("do not replace a file of the gem", async () => {

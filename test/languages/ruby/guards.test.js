@@ -66,7 +66,11 @@ describe.skipIf(lacks("ruby"))("Ruby's guards", () => {
   });
 
   test("let a kind pass that is allowed", async () => {
-    const calls = ["Dir.mkdir(path) rescue 1", "spawn(command) rescue 1", `${CALLS.publish[0]} rescue 1`];
+    const calls = [
+      "Dir.mkdir(path) # => Errno::ENOTDIR",
+      "spawn(command) # => Errno::ENOENT",
+      `${CALLS.publish[0]} # => ArgumentError`,
+    ];
     expect(await kindsOf(calls, "--allow system,install,publish")).toEqual(calls.map((code) => [code, "passed"]));
   });
 });

@@ -45,7 +45,6 @@ module Mdrun
       end
       before(IO.singleton_class, %i[write binwrite]) { |args| check_paths(args.take(1)) }
       before(File, [:initialize], :private) { |args| check_opening(args) }
-      before(Kernel, [:open], :private) { |args| check_opening(args) }
     end
 
     def watch_commands
