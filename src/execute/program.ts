@@ -63,14 +63,14 @@ export function commandLine(
 }
 
 export async function whyMissing(program: string, shell: Shell, budget: Budget): Promise<string | undefined> {
-  if (shell.isFresh && isOnPath(program, shell.env.PATH)) return undefined;
+  if (shell.isUnchanged && isOnPath(program, shell.env.PATH)) return undefined;
   const word = shellQuote(program);
   const { status } = await shell.ask(`(unset -f ${word}; command -v ${word})`, budget);
   if (status === 0 || budget.reason) return undefined;
   return `the program "${program}" was not found on ${shell.machine.name}; install it, or mark the block with skip`;
 }
 
-/** Spares starting a shell for the usual answer. Any other is left to the shell. */
+/** Spares asking a shell for the usual answer. Any other is left to the shell. */
 function isOnPath(program: string, path = ""): boolean {
   return path.split(":").some((folder) => {
     try {

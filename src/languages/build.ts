@@ -11,6 +11,8 @@ export interface Build {
   onlyBuilds?(block: Block): boolean;
   /** Words on a fence that skip a block in other languages, and that the builder obeys itself. */
   marks?: readonly string[];
+  /** Where the toolchain keeps what it builds in a project. The builder has no use for that folder. */
+  outputFolder?: string;
   /** For shell steps in a scratch copy, whose toolchain would start anew in the fresh home. See `BuildPlace.cache`. */
   cacheVariables?(cache: string): Record<string, string>;
   /** Loads the builder, which a run in other languages does without. */

@@ -63,7 +63,12 @@ export class Shell {
 
   /** True while nothing has run and no start-up code will. Its state is then just `env`, so it need not be asked. */
   get isFresh(): boolean {
-    return this.started.length === 0 && startsPlain(this.machine, this.env, this.seed(), this.kind);
+    return this.started.length === 0 && this.isUnchanged;
+  }
+
+  /** As `isFresh`, but it may have been started. */
+  get isUnchanged(): boolean {
+    return this.history.length === 0 && startsPlain(this.machine, this.env, this.seed(), this.kind);
   }
 
   /** In a container, starting takes long enough to matter to a step's timeout, so it is done beforehand. */

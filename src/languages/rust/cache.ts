@@ -45,7 +45,7 @@ export function chooseTarget(place: BuildPlace, root: string): string {
   utimesSync(start, new Date(), new Date(performance.timeOrigin));
   const others = "-name .git -o -name target -o -name node_modules -o -name Cargo.lock";
   return `${usual}
-    if [ -n "$(find ${shellQuote(root)} \\( ${others} \\) -prune -o -type f -newer ${shellQuote(start)} -print | head -n 1)" ]; then
+    if [ -n "$(find ${shellQuote(root)} \\( ${others} \\) -prune -o -type f -newer ${shellQuote(start)} -print -quit)" ]; then
       [ -d ${own} ] || cp -pR ${shared} ${own}; CARGO_TARGET_DIR=${own}
     fi`;
 }

@@ -24,6 +24,7 @@ export const rust: Language = {
     joins: (block) => block.attributes.names.length > 0 && marksOf(block).expects === "success",
     onlyBuilds: (block) => ["compile_fail", "no_run"].includes(marksOf(block).expects),
     marks: ["no_run"],
+    outputFolder: "target",
     builder: async () => (await import("./builder.js")).runRust,
   },
 };

@@ -65,11 +65,14 @@ export function commandFor(program: Program, { externs, flags, variables, tools 
   const { file, edition, isHarness, onlyChecks, alias } = program;
   // As rustdoc names the code that it pipes in.
   const naming = alias ? [`UNSTABLE_RUSTDOC_TEST_PATH=${alias}`, "UNSTABLE_RUSTDOC_TEST_LINE=0"] : [];
+  const hasUsualLinker = process.platform === "linux" && !flags.some((flag) => /^(?:--target$|linker)/.test(flag));
   const words = [
     ...["env", ...variables, ...naming, `${tools}rustc`, alias ? "-" : file, "-o", binaryOf(program)],
     ...["--crate-name=rust_out", `--edition=${edition}`, "--error-format=json"],
     // A panic inside the crate names the block's line only in its backtrace.
     onlyChecks ? "--emit=metadata" : "-Cdebuginfo=1",
+    // lld would spend a fifth of its time on merging the standard library's debug strings.
+    ...(hasUsualLinker ? ["-Clink-arg=-Wl,-O0"] : []),
     isHarness ? "--test" : "--crate-type=bin",
     ...[...externs.values()].flatMap((value) => ["--extern", value]),
     ...flags,

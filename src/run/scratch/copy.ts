@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { displayPath, isWithin } from "../../files/folders.js";
 import { ancestorsOf, type ProjectRoot } from "../../files/project-root.js";
+import { languageNamed } from "../../languages/table.js";
 import type { Problem } from "../../model/errors.js";
 import { MIB } from "../../model/units.js";
 import { TOO_LARGE, type Copier } from "./copier.js";
@@ -33,7 +34,8 @@ export async function copyProject(needs: Needs, copier: Copier): Promise<Problem
     one.request.build,
   ]);
   copier.relocator.add(root);
-  await copyFolder(root, project, { copier, allowance: { ...ALLOWANCES[project.kind] }, code: request.code });
+  const unused = needs.ask(unusedOutput);
+  await copyFolder(root, project, { copier, allowance: { ...ALLOWANCES[project.kind] }, code: request.code, unused });
   // The document decides only what is left out.
   if (copier.omitted.has(TOO_LARGE) || project.kind === "shared")
     needs.ask((one) => [
@@ -62,11 +64,26 @@ export async function copyProject(needs: Needs, copier: Copier): Promise<Problem
   return partial.filter(() => needs.ask(({ mentions }) => mentions.hasAny(["git"]))).map(partialCloneWarning);
 }
 
+/** A compiler's output may take gigabytes, and a document whose only steps are blocks for its builder does not need it. */
+function unusedOutput(needs: Needs): string | undefined {
+  const [name, ...others] = needs.request.actions.map(({ method }) =>
+    method.kind === "joined" && "language" in method.unit.program
+      ? languageNamed(method.unit.program.language)?.build?.outputFolder
+      : undefined,
+  );
+  if (!name || others.some((other) => other !== name)) return undefined;
+  const path = join(needs.project.root, name);
+  const isNamed = needs.mentions.texts.some((text) => new RegExp(`[/"']${name}\\b|\\b${name}/`).test(text));
+  return !isNamed && existsSync(join(path, "CACHEDIR.TAG")) && !isWithin(path, needs.project.documentFolder)
+    ? path
+    : undefined;
+}
+
 /** What does not fit is left out whole, unless the document or the start lies in it. */
 async function copyFolder(
   folder: string,
   project: ProjectRoot,
-  job: { copier: Copier; allowance: Allowance; code: string },
+  job: { copier: Copier; allowance: Allowance; code: string; unused?: string },
 ): Promise<void> {
   const { copier, allowance, code } = job;
   const isNeeded = (path: string) => isWithin(path, project.documentFolder) || isWithin(path, project.start);
@@ -74,6 +91,7 @@ async function copyFolder(
   const rank = (path: string) => (isNamed(path) ? 0 : 2) + (statsOf(path)?.isDirectory() ? 1 : 0);
   const paths = namesIn(folder)
     .map((name) => join(folder, name))
+    .filter((path) => path !== job.unused)
     .filter((path) => project.kind !== "shared" || !basename(path).startsWith("."))
     .map((path) => ({ path, rank: isNeeded(path) ? -1 : rank(path) }))
     .sort((a, b) => a.rank - b.rank);

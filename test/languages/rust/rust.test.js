@@ -218,6 +218,20 @@ describe.skipIf(lacks(...TOOLS))("Rust", { timeout: 120_000 }, () => {
     expect([p.has("target"), p.has("Cargo.lock")]).toEqual([false, false]);
   });
 
+  test("a copy leaves out target, unless a step may need it", async () => {
+    const p = project({ ...CRATE, "target/CACHEDIR.TAG": "" });
+    const counts = rust(
+      'println!("{}", std::fs::read_dir(".").unwrap().flatten().any(|one| one.path().join("CACHEDIR.TAG").exists()));',
+    );
+    const isCopied = async (text) => {
+      p.write("README.md", counts + text);
+      return (await p.json(TRY)).steps[0].stdout;
+    };
+    expect(await isCopied(fence("sh", "cargo add tea-pot"))).toBe("false");
+    expect(await isCopied(fence("sh", "true"))).toBe("true");
+    expect(await isCopied(rust('let _ = "target/debug/pot";'))).toBe("true");
+  });
+
   test("a step's change to the crate is seen by later blocks, and by no later run", async () => {
     const steeps = (seconds) => rust(`assert_eq!(tea_pot::steep(1), ${seconds});`);
     const change = fence("sh", "sed s/60/61/ src/lib.rs >new && mv new src/lib.rs");
