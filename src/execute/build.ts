@@ -50,6 +50,8 @@ export class Builders {
       scratch: machine.scratch,
       write: (extension, code) => scripts.write(extension, code),
       async build(script, failure) {
+        // A quick script would still get through, and the builder would keep what was cut short for later blocks.
+        if (budget.reason) return { status: 1, stdout: "", stderr: "", where: [], builtOnly: true };
         const built = await shell.ask(`( ${script}\n)`, budget);
         return { ...built, builtOnly: true, error: built.status === 0 || built.stopped ? undefined : failure };
       },
@@ -84,10 +86,10 @@ function tidyOutput(budget: Budget, tidy: (lines: string) => string): (() => voi
   };
 }
 
-/** The variables that lead compilers to their caches. */
-export function cacheVariables(): Record<string, string> {
-  const entries = LANGUAGES.flatMap(({ name, build }) => {
-    const cache = build?.cacheVariables && cacheFor(name);
+/** The variables that lead compilers to their caches. Only one that is used gets a folder. */
+export function cacheVariables(isUsed: (program: string) => boolean): Record<string, string> {
+  const entries = LANGUAGES.flatMap(({ name, program, build }) => {
+    const cache = build?.cacheVariables && isUsed(program) && cacheFor(name);
     return cache ? Object.entries(build.cacheVariables?.(cache) ?? {}) : [];
   });
   return Object.fromEntries(entries);

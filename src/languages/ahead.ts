@@ -24,12 +24,12 @@ export class BuiltAhead<T> {
     this.waiting.delete(action);
     if (ready?.text === textOf(job.code)) return ready.built;
     // A time limit of the block's own was not meant for the others.
-    const following = action.block.attributes.timeout === undefined ? job.ahead.slice(0, MOST_AT_ONCE - 1) : [];
-    const others = following.filter((other) => !this.waiting.has(firstAction(other)));
+    const others = action.block.attributes.timeout === undefined ? job.ahead.slice(0, MOST_AT_ONCE - 1) : [];
     const [own, ...rest] = await build([job, ...others]);
     for (const [index, other] of others.entries()) {
       const built = rest[index];
       if (built) this.waiting.set(firstAction(other), { text: textOf(other.code), built });
+      else this.waiting.delete(firstAction(other));
     }
     return own;
   }

@@ -4,9 +4,9 @@ import { existsSync } from "node:fs";
 import { homedir } from "node:os";
 import { dirname, join } from "node:path";
 import { cacheVariables } from "../../execute/build.js";
-import type { ProjectRoot } from "../../files/project-root.js";
 import { sitecustomize } from "../python-path/sitecustomize.js";
 import type { Copier } from "./copier.js";
+import type { Needs } from "./needs.js";
 import { foldersOf, linkedCommands, shadowCommands } from "./path.js";
 import { copyOuterEnvironments } from "./python/venv.js";
 import { writeFile } from "./tree.js";
@@ -37,18 +37,15 @@ const LEADS_HOME = new RegExp(
   "i",
 );
 
-export async function scratchEnvironment(
-  inherited: Variables,
-  project: ProjectRoot,
-  copier: Copier,
-): Promise<Variables> {
+export async function scratchEnvironment(inherited: Variables, needs: Needs, copier: Copier): Promise<Variables> {
+  const { project } = needs;
   const { layout } = copier;
   const kept = Object.fromEntries(Object.entries(inherited).filter(([name]) => !LEADS_HOME.test(name)));
   const tools = Object.entries(TOOL_HOMES).map(([name, path]) => [name, join(homedir(), path)] as const);
   const usesPnpm = existsSync(join(project.root, "node_modules/.pnpm"));
   return {
     ...Object.fromEntries(tools.filter(([, path]) => existsSync(path))),
-    ...cacheVariables(),
+    ...cacheVariables((program) => needs.ask(({ mentions }) => mentions.hasAny([program]))),
     // `pnpm run` would see that the project has moved, and install everything again.
     ...(usesPnpm && { pnpm_config_verify_deps_before_run: "false" }),
     // Of a shared folder, such as the home, only a little is in the copy.

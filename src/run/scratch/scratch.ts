@@ -65,7 +65,7 @@ export class Scratch extends Host {
         mkdirSync(folder, { recursive: true });
       linkOwnPackage(needs, layout);
       prepareHome(copier);
-      this.variables = await scratchEnvironment(super.environment({}), this.project, copier);
+      this.variables = await scratchEnvironment(super.environment({}), needs, copier);
       this.hasLargeHome = copier.copied > QUICK.files;
       for (const [reason, paths] of copier.omitted) this.warnings.push(omissionWarning(reason, paths));
       // A container's files may belong to another user.

@@ -119,6 +119,16 @@ describe.skipIf(lacks(...TOOLS))("Rust", { timeout: 120_000 }, () => {
     expect(await p.processes()).toEqual([]);
   });
 
+  test("a build that was cut short is not the next block's", async () => {
+    const once = `fn main() {
+      let mark = std::path::Path::new(&std::env::var("OUT_DIR").unwrap()).join("tried");
+      if !mark.exists() { std::fs::write(mark, "").unwrap(); loop { std::thread::park() } }
+    }`;
+    const p = project({ ...CRATE, "build.rs": once, "README.md": rust("tea_pot::steep(1);").repeat(2) });
+    const { steps } = await p.json(`${TRY} --timeout 6s`);
+    expect(steps.map(({ status, error }) => error ?? status)).toEqual([expect.stringContaining("timed out"), "passed"]);
+  });
+
   test("a crate that does not build fails the blocks that need it", async () => {
     const text =
       rust("tea_pot::steep(1);") + fence("rust,compile_fail", "tea_pot::steep(true);") + rust("assert!(true);");
