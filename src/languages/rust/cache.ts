@@ -1,9 +1,9 @@
 // Shell code that has cargo write in mdrun's cache, and neither in the project nor in the user's home.
 
 import { createHash } from "node:crypto";
-import { utimesSync } from "node:fs";
+import { statSync, utimesSync } from "node:fs";
 import { homedir } from "node:os";
-import { dirname, join, relative, resolve } from "node:path";
+import { dirname, isAbsolute, join, relative, resolve } from "node:path";
 import { shellQuote } from "../../model/text.js";
 import type { BuildPlace } from "../build.js";
 import { writeText } from "./tools.js";
@@ -17,7 +17,7 @@ const UNUSED_DAYS = 30;
 export function chooseHome({ cache }: BuildPlace): string {
   if (cache === undefined) return "";
   const real = resolve(process.env.CARGO_HOME || join(homedir(), ".cargo"));
-  const linked = folderFor(cache, real);
+  const linked = entryFor(cache, real);
   return `real=${shellQuote(real)} used=\${CARGO_HOME:-$HOME/.cargo}
     if [ "$used" = "$real" ] || [ ! -d "$used/registry" ]; then
       { [ -d ${linked} ] || mkdir -p ${linked}; } && touch ${linked} && export CARGO_HOME=${linked}
@@ -35,10 +35,9 @@ export function chooseTarget(place: BuildPlace, root: string): string {
   const { cache, scratch, isCopy } = place;
   const own = shellQuote(`${scratch}/cargo-target`);
   if (cache === undefined) return `export CARGO_TARGET_DIR=${own}`;
-  const shared = folderFor(cache, originalOf(root, place));
-  const removeUnused = `find ${shellQuote(cache)} -mindepth 1 -maxdepth 1 -mtime +${UNUSED_DAYS} -exec rm -rf {} +`;
+  const shared = entryFor(cache, originalOf(root, place));
   const usual = `export CARGO_TARGET_DIR=${shared}
-    [ -d ${shared} ] || { mkdir -p ${shared} && ${removeUnused}; }
+    [ -d ${shared} ] || { mkdir -p ${shared} && ${removeUnused(cache)}; }
     touch ${shared} || CARGO_TARGET_DIR=${own}`;
   if (!isCopy) return usual;
   const start = writeText(place, "time", "");
@@ -54,6 +53,26 @@ export function originalOf(path: string, { document, documentFolder, isCopy }: B
   return isCopy ? resolve(dirname(document), relative(documentFolder, path)) : path;
 }
 
-function folderFor(cache: string, path: string): string {
-  return shellQuote(join(cache, createHash("sha256").update(path).digest("hex").slice(0, 16)));
+/**
+ * Prints what `script` does, which must depend on the key and the program alone, and runs it only once. Without the
+ * program's own path, a shim may hide that it has changed.
+ */
+export function remembered(script: string, key: string, program: string, { cache }: BuildPlace): string {
+  const stats = isAbsolute(program) ? statSync(program, { throwIfNoEntry: false }) : undefined;
+  if (cache === undefined || !stats) return script;
+  const file = entryFor(cache, JSON.stringify([key, program, stats.ctimeMs]));
+  return `[ -f ${file} ] || {
+      mkdir -p ${shellQuote(cache)} && ${removeUnused(cache)}
+      new=$(mktemp ${file}.XXXXXX) || { ${script}; exit; }
+      (${script}) >|"$new" && mv "$new" ${file} || exit
+    }
+    exec cat ${file}`;
+}
+
+function removeUnused(cache: string): string {
+  return `find ${shellQuote(cache)} -mindepth 1 -maxdepth 1 -mtime +${UNUSED_DAYS} -exec rm -rf {} +`;
+}
+
+function entryFor(cache: string, key: string): string {
+  return shellQuote(join(cache, createHash("sha256").update(key).digest("hex").slice(0, 16)));
 }

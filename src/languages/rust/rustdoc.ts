@@ -4,6 +4,7 @@ import { basename } from "node:path";
 import { textOf, type Line } from "../../model/document.js";
 import { shellQuote } from "../../model/text.js";
 import type { BuildPlace } from "../build.js";
+import { remembered } from "./cache.js";
 import { askBeside, command, writeText } from "./tools.js";
 
 export interface Snippet {
@@ -31,16 +32,18 @@ export async function programsOf<T>(
   place: BuildPlace,
   meanwhile: (place: BuildPlace) => Promise<T>,
 ): Promise<[T, Line[][]]> {
-  const markdown = writeText(place, "md", snippets.map(fenced).join("\n"));
+  const text = snippets.map(fenced).join("\n");
+  const markdown = writeText(place, "md", text);
   // Only a crate's examples get the import, and a crate takes longer to read.
   const input = implied
     ? ["--crate-name", implied, writeText(place, "rs", `#![doc = include_str!("${basename(markdown)}")]`)]
     : [markdown];
   const keeper = writeText(place, "sh", KEEPER);
   const rustdoc = command([`${tools}rustdoc`, "--test", "-Zunstable-options", "--test-builder", keeper, ...input]);
+  const script = `chmod +x ${shellQuote(keeper)} && RUSTC_BOOTSTRAP=1 ${rustdoc} >&2 && exec cat ${shellQuote(keeper)}.*.kept`;
   const [result, printed] = await askBeside(
     place,
-    `chmod +x ${shellQuote(keeper)} && RUSTC_BOOTSTRAP=1 ${rustdoc} >&2 && exec cat ${shellQuote(keeper)}.*.kept`,
+    remembered(script, JSON.stringify([text, implied, KEEPER]), `${tools}rustdoc`, place),
     "rustdoc could not read the blocks; check that the Rust toolchain is whole",
     meanwhile,
   );

@@ -228,6 +228,14 @@ describe.skipIf(lacks(...TOOLS))("Rust", { timeout: 120_000 }, () => {
     expect([p.has("target"), p.has("Cargo.lock")]).toEqual([false, false]);
   });
 
+  test("a block that has changed, or only moved, is not taken for what an earlier run kept", async () => {
+    const p = project({});
+    const verdictOf = async (text) => (p.write("README.md", text), outcomes(await p.json(TRY)));
+    expect(await verdictOf(rust("assert!(true);"))).toEqual(["passed"]);
+    expect(await verdictOf(rust("assert!(false);"))).toEqual([2]);
+    expect(await verdictOf(`Tea.\n\n${rust("assert!(false);")}`)).toEqual([4]);
+  });
+
   test("a copy leaves out target, unless a step may need it", async () => {
     const p = project({ ...CRATE, "target/CACHEDIR.TAG": "" });
     const counts = rust(
