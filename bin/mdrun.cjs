@@ -12,10 +12,10 @@ const [OPENING, CLOSING] = ["(function (module, exports, require, __filename) {"
 /** The files of dist/ that were loaded from here, by their path less `.cjs`. */
 const loaded = new Map();
 
-function load(name, cache = name) {
+function load(name) {
   if (loaded.has(name)) return loaded.get(name).exports;
   const filename = `${dist}/${name}.cjs`;
-  const script = compile(filename, `${dist}/${cache}.cache`);
+  const script = compile(filename, `${dist}/${name}.cache`);
   const own = { exports: {}, script };
   loaded.set(name, own);
   // Importing node:module would take longer.
@@ -65,10 +65,7 @@ function start() {
     process.exit(1);
   }
   optimiseLess();
-  const words = process.argv.slice(2);
-  // `try` runs much more code, and a larger cache would slow the start of other runs.
-  const { main } = load("cli", words[0] === "try" ? "try" : "cli");
-  main(words).then(process.exit);
+  load("cli").main(process.argv.slice(2)).then(process.exit);
 }
 
 if (require.main === module) start();
