@@ -27,7 +27,7 @@ export const FAILURE = "the Go code does not build";
 /** If it succeeds, its stdout holds its replies. */
 export async function runPlanner(job: Job, place: BuildPlace): Promise<BuildOutcome> {
   const write = (extension: string, text: string) => shellQuote(place.write(extension, [{ text, line: 0 }]));
-  const start = `exec "$planner" ${write("json", JSON.stringify(job))}`;
+  const start = `exec "$planner" ${write("json", JSON.stringify(job))} "$root"`;
   const planned = await place.build(`${setUp(place)}\n[ -x "$planner" ] || exit ${NOT_BUILT}\n${start}`, FAILURE);
   if (planned.status !== NOT_BUILT) return planned;
   const files = SOURCES.map((source) => write("go", source)).join(" ");
@@ -49,7 +49,8 @@ function setUp({ cache, scratch, folder, documentFolder, isCopy }: BuildPlace): 
     cache && `{ [ -n "\${GOCACHE-}" ] && true >>"$GOCACHE/README"; } 2>/dev/null || export GOCACHE=${own}/build`,
     // The throw-away home has no modules, unless a step has downloaded some.
     isCopy && `[ -d "$HOME/go/pkg/mod" ] || export GOMODCACHE=\${GOMODCACHE:-${downloads}}`,
-    "version=$(go env GOVERSION) || exit",
+    "settings=$(go env GOVERSION GOROOT) || exit",
+    "version=${settings%%\n*} root=${settings#*\n}",
     `case $version in go1.1[0-8] | go1.1[0-8].* | "") echo "mdrun needs Go 1.19 or later" >&2; exit 1;; esac`,
     `planner=${own}/planner-${VERSION}-\${version%% *}`,
   ]

@@ -1,5 +1,5 @@
-// The planner makes programs of a document's blocks. It reads a job from the file that its argument names, leaves out
-// the blocks that are incomplete or wrong, has go build the rest, and prints what became of each block.
+// The planner makes programs of a document's blocks. It reads a job from the file that its first argument names, leaves
+// out the blocks that are incomplete or wrong, has go build the rest, and prints what became of each block.
 package main
 
 import (
@@ -52,13 +52,14 @@ type reply struct {
 func main() {
 	// It ends soon, and most of what it allocates stays in use.
 	debug.SetGCPercent(800)
-	if err := plan(os.Args[1]); err != nil {
+	if err := plan(os.Args[1], os.Args[2]); err != nil {
 		fmt.Fprintln(os.Stderr, plainNames(err.Error()))
 		os.Exit(1)
 	}
 }
 
-func plan(jobFile string) error {
+func plan(jobFile, goRoot string) error {
+	reading := readStandard(goRoot)
 	job, err := readJob(jobFile)
 	if err != nil {
 		return err
@@ -73,11 +74,12 @@ func plan(jobFile string) error {
 	if err != nil {
 		return err
 	}
-	packages := loadPackages(module, units)
+	standard := <-reading
+	packages := loadPackages(module, standard, units)
 	// What a later unit imports must not fail the first.
 	if packages.complaint != nil && len(units) > 1 {
 		units = units[:1]
-		packages = loadPackages(module, units)
+		packages = loadPackages(module, standard, units)
 	}
 	replies, err := buildAll(job, packages, units)
 	if err != nil {

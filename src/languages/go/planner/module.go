@@ -13,7 +13,7 @@ import (
 )
 
 type module struct {
-	GOMOD, GOWORK, GOROOT, GOFLAGS string
+	GOMOD, GOWORK, GOFLAGS string
 	// folder is where the go command runs.
 	folder string
 	// path is empty outside a module, and at the top of most workspaces.
@@ -41,7 +41,7 @@ func findModule(copied, original string) (*module, error) {
 	if err != nil {
 		return m, err
 	}
-	settings, err := m.run("env", "-json", "GOMOD", "GOWORK", "GOROOT", "GOFLAGS")
+	settings, err := m.run("env", "-json", "GOMOD", "GOWORK", "GOFLAGS")
 	if err == nil {
 		err = json.Unmarshal(settings, m)
 	}

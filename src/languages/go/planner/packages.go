@@ -28,8 +28,8 @@ type packages struct {
 }
 
 // loadPackages has go compile, in one call, all that the blocks may need.
-func loadPackages(m *module, units [][]*block) *packages {
-	p := &packages{module: m, listed: map[string]listed{}, candidates: map[string][]string{}}
+func loadPackages(m *module, standard map[string][]string, units [][]*block) *packages {
+	p := &packages{module: m, standard: standard, listed: map[string]listed{}, candidates: map[string][]string{}}
 	paths := append([]string{}, runtimeImports...)
 	for _, blocks := range units {
 		for _, b := range blocks {
@@ -54,7 +54,7 @@ func (p *packages) mayNeed(b *block) (paths []string) {
 	}
 	for name, use := range b.free {
 		if len(use.selectors) > 0 && p.candidates[name] == nil {
-			p.candidates[name] = append(p.ownNamed(name), p.standardNamed(name)...)
+			p.candidates[name] = append(p.ownNamed(name), p.standard[name]...)
 			paths = append(paths, p.candidates[name]...)
 		}
 	}
@@ -91,26 +91,29 @@ func (p *packages) ownNamed(name string) (paths []string) {
 	return paths
 }
 
-// standardNamed reads the toolchain's folders, as `go list std` takes ten times as long.
-func (p *packages) standardNamed(name string) []string {
-	if p.standard == nil {
-		p.standard = map[string][]string{}
-		p.findStandard("")
-	}
-	return p.standard[name]
+// readStandard gives the paths of the standard library by their names, and does so while go is asked other things.
+// It reads the toolchain's folders, as `go list std` takes ten times as long.
+func readStandard(root string) <-chan map[string][]string {
+	result := make(chan map[string][]string, 1)
+	go func() {
+		found := map[string][]string{}
+		findStandard(root, "", found)
+		result <- found
+	}()
+	return result
 }
 
 // findStandard goes backwards, which puts math/rand before crypto/rand, and text/template before html/template.
-func (p *packages) findStandard(folder string) {
-	entries, _ := os.ReadDir(filepath.Join(p.module.GOROOT, "src", folder))
+func findStandard(root, folder string, found map[string][]string) {
+	entries, _ := os.ReadDir(filepath.Join(root, "src", folder))
 	name := path.Base(folder)
 	if name == "v2" {
 		name = path.Base(path.Dir(folder))
 	}
-	p.standard[name] = append(p.standard[name], folder)
+	found[name] = append(found[name], folder)
 	for at := len(entries) - 1; at >= 0; at-- {
 		if one := entries[at]; one.IsDir() && !contains([]string{"cmd", "internal", "testdata", "vendor"}, one.Name()) {
-			p.findStandard(path.Join(folder, one.Name()))
+			findStandard(root, path.Join(folder, one.Name()), found)
 		}
 	}
 }
