@@ -45,6 +45,8 @@ function setUp({ cache, scratch, folder, documentFolder, isCopy }: BuildPlace): 
     // The module is the document's, unless a step has moved to another.
     `if [ . -ef ${shellQuote(folder)} ] && (${toDocument} && ${IS_IN_MODULE}); then ${toDocument}; fi`,
     "export GOPROXY=off",
+    // go signals its own threads all the time, and landstrip may end when a signal interrupts the opening of a file.
+    'export GODEBUG="asyncpreemptoff=1${GODEBUG:+,$GODEBUG}"',
     // A confined step may not write to the user's cache.
     cache && `{ [ -n "\${GOCACHE-}" ] && true >>"$GOCACHE/README"; } 2>/dev/null || export GOCACHE=${own}/build`,
     // The throw-away home has no modules, unless a step has downloaded some.
