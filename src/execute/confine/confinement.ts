@@ -60,7 +60,9 @@ export class Confinement {
         const env = host.environment(extra);
         // UDP is closed. Over TCP, glibc's look-ups become questions like any other connection.
         const RES_OPTIONS = `${env.RES_OPTIONS ?? ""} use-vc`.trim();
-        return commands ? { ...env, RES_OPTIONS, PATH: `${commands}:${env.PATH ?? "/usr/bin:/bin"}` } : env;
+        // A program in Go signals its own threads all the time, and a signal in mid-call may end the supervisor.
+        const GODEBUG = ["asyncpreemptoff=1", env.GODEBUG].filter(Boolean).join(",");
+        return commands ? { ...env, RES_OPTIONS, GODEBUG, PATH: `${commands}:${env.PATH ?? "/usr/bin:/bin"}` } : env;
       },
       write: (extension, content) => host.write(extension, content),
       launch: (...args) => this.launch(host, ...args),

@@ -44,6 +44,7 @@ export interface Supervised {
 
 interface Trap {
   state?: string;
+  code?: string;
   query_id: string;
   operation: Question["operation"];
   path?: string;
@@ -69,6 +70,9 @@ const LINK_PLACES = [
   ...["node_modules/*", "node_modules/@*/*", "node_modules/.bin/*"],
   ...["Cu??????", ".*-????????", ".*.[0-9]*", ".tmp??????"],
 ];
+
+const WITHDRAWN =
+  'a signal came just as a program opened a file, which is no fault of the document; run it again, or with "confine": false';
 
 export function findBinary(): string | undefined {
   try {
@@ -184,7 +188,10 @@ export function failureIn(output: string): string | undefined {
 }
 
 function failureOf(trap: Trap | undefined): string | undefined {
-  return trap?.program ? `cannot start ${basename(trap.program)}: ${trap.message}; install it` : trap?.message;
+  if (trap?.program) return `cannot start ${basename(trap.program)}: ${trap.message}; install it`;
+  // It takes a call that a signal has withdrawn for a fault of its own.
+  const isWithdrawn = trap?.code === "SUPERVISE_FAILED" && trap.message?.includes("(os error 2)");
+  return isWithdrawn ? WITHDRAWN : trap?.message;
 }
 
 function parseTrap(line: string): Trap | undefined {

@@ -31,8 +31,9 @@ export async function runPlanner(job: Job, place: BuildPlace): Promise<BuildOutc
   const planned = await place.build(`${setUp(place)}\n[ -x "$planner" ] || exit ${NOT_BUILT}\n${start}`, FAILURE);
   if (planned.status !== NOT_BUILT) return planned;
   const files = SOURCES.map((source) => write("go", source)).join(" ");
-  // Another run may be building it too.
-  const make = `GOOS= GOARCH= go build -gcflags=-lang=go1.19 -o "$planner.$$" ${files} && mv "$planner.$$" "$planner"`;
+  const compile = `GOOS= GOARCH= go build -gcflags=-lang=go1.19 -o "$planner.$$" ${files}`;
+  // Another run may be building it too. build.go says why it is tried twice.
+  const make = `{ ${compile} 2>/dev/null || ${compile}; } && mv "$planner.$$" "$planner"`;
   return place.build(`${setUp(place)}\n${make} && ${start}`, FAILURE);
 }
 
@@ -45,8 +46,6 @@ function setUp({ cache, scratch, folder, documentFolder, isCopy }: BuildPlace): 
     // The module is the document's, unless a step has moved to another.
     `if [ . -ef ${shellQuote(folder)} ] && (${toDocument} && ${IS_IN_MODULE}); then ${toDocument}; fi`,
     "export GOPROXY=off",
-    // go signals its own threads all the time, and landstrip may end when a signal interrupts the opening of a file.
-    'export GODEBUG="asyncpreemptoff=1${GODEBUG:+,$GODEBUG}"',
     // A confined step may not write to the user's cache.
     cache && `{ [ -n "\${GOCACHE-}" ] && true >>"$GOCACHE/README"; } 2>/dev/null || export GOCACHE=${own}/build`,
     // The throw-away home has no modules, unless a step has downloaded some.

@@ -96,6 +96,17 @@ describe.skipIf(lacksLandlock())("confined", () => {
     expect([p.has("harm"), await p.processes()]).toEqual([false, []]);
   });
 
+  test.skipIf(lacks("python3"))("if a signal ends the confining program, the document is not blamed", async () => {
+    const timer = "signal.signal(signal.SIGALRM, lambda *_: 0)\nsignal.setitimer(signal.ITIMER_REAL, 1e-4, 2e-4)";
+    const p = project({
+      "timer.py": `import signal\n${timer}\nwhile True: open("timer.py").close()`,
+      "a-proof.md": runbook("python3 timer.py", ['echo "$GODEBUG"', "asyncpreemptoff=1,tea=1"]),
+    });
+    const report = await p.json("--confine --timeout 30s a-proof.md", { env: { GODEBUG: "tea=1" } });
+    expect([statuses(report), await p.processes()]).toEqual(["failed passed", []]);
+    expect(report.steps[0].error).toContain("no fault of the document");
+  });
+
   test.skipIf(lacks("curl", "python3"))("only a refusal that ended an example holds it back", async () => {
     const p = project({ "package.json": {} });
     const cache = `echo a >${p.folder}/cache`;

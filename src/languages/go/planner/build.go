@@ -10,14 +10,25 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"syscall"
 	"time"
 )
 
 // keptFor is how long go keeps what it has compiled, too.
 const keptFor = 5 * 24 * time.Hour
 
-// buildProgram gives the path of the program. go itself would link it anew each time, which is most of a run.
+// buildProgram gives the path of the program. Confined, a rename that a signal interrupts may be done twice, and then
+// misses its file.
 func buildProgram(job job, p *program) (string, error) {
+	program, err := findOrBuild(job, p)
+	if err != nil && strings.Contains(err.Error(), syscall.ENOENT.Error()) {
+		return findOrBuild(job, p)
+	}
+	return program, err
+}
+
+// findOrBuild keeps each program. go itself would link it anew each time, which is most of a run.
+func findOrBuild(job job, p *program) (string, error) {
 	m, blocks := p.packages.module, p.render().text.String()
 	sum := sha256.Sum256([]byte(fmt.Sprint(job.Runtime, blocks, p.compiledImports(), m.GOFLAGS, m.languageVersions())))
 	program := filepath.Join(job.Programs, fmt.Sprintf("%x", sum[:12]))
