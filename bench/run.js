@@ -76,7 +76,7 @@ const ROWS = {
   },
   "a site of 67 pages, `--jobs 1 --confine`"() {
     const pages = `--jobs 1 ${site(join(root, "confined"), 67)}/docs`;
-    const [own, plain] = time(3, mdrun(`try --confine ${pages}`), mdrun(`try ${pages}`));
+    const [own, plain] = time(5, mdrun(`try --confine ${pages}`), mdrun(`try ${pages}`));
     return [mdrun(`try --confine ${pages}`), own, `${times(own, plain)} unconfined`];
   },
   "1 file, 1,000 steps": () => besideBash(echoes(root, 1, 1000)),

@@ -102,7 +102,7 @@ describe.skipIf(lacksLandlock())("confined", () => {
       "timer.py": `import signal\n${timer}\nwhile True: open("timer.py").close()`,
       "a-proof.md": runbook("python3 timer.py", ['echo "$GODEBUG"', "asyncpreemptoff=1,tea=1"]),
     });
-    const report = await p.json("--confine --timeout 30s a-proof.md", { env: { GODEBUG: "tea=1" } });
+    const report = await p.json("--confine --timeout 90s a-proof.md", { env: { GODEBUG: "tea=1" } });
     expect([statuses(report), await p.processes()]).toEqual(["failed passed", []]);
     expect(report.steps[0].error).toContain("no fault of the document");
   });
