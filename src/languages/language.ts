@@ -26,10 +26,7 @@ interface Description {
   inlineOption?: string;
   /** The labels that are programs too, which `label,exec` starts as they are written. */
   programLabels?: readonly string[];
-  /**
-   * `exec` on a block that is no session starts the program anew, as it did before mdrun knew the language. Not under
-   * `examples`, where the block would lose the project's package or the variables of other blocks.
-   */
+  /** `exec` on a block that is no session starts the program anew, as it did before mdrun knew the language. */
   execStartsProgram?: boolean;
   /** A statement that prints `{text}` on a line of its own, at once. */
   print: string;
@@ -88,8 +85,6 @@ export interface Examples {
    * the project's files, and runs nothing. Languages share it as they do `fragments`.
    */
   likelyFragments?: (blocks: Example[], project: Project | undefined) => Block[];
-  /** Whether the project is a package that its examples get. Only `execStartsProgram` asks. */
-  isPackage?: (project: Project) => boolean;
   /** Whether a path is a file of the project that blocks are built from. A block that seems to be it is the reader's. */
   isOwnFile?: (path: string, project: Project) => boolean;
   /** A block that seems to be a file is saved only if a later shell block matches this. Otherwise it runs. */

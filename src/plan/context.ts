@@ -27,8 +27,6 @@ export interface PlanContext {
   project?: Project;
   /** The system will refuse what only a guess would hold back. */
   isConfined?: boolean;
-  /** The languages in which `exec` usually starts a new process, and in this document does not. */
-  liveUnderExec?: string[];
   prepared: Prepared;
   /** Gives the lines of an `include-file`, or throws an InputError. */
   include: (reference: string) => { path: string; lines: Line[] };

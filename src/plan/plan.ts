@@ -4,7 +4,6 @@ import type { Block, Document, Section } from "../model/document.js";
 import { orProblem, type Problem } from "../model/errors.js";
 import { checksOf, type Action, type Plan } from "../model/plan.js";
 import { actionsOf } from "./actions/actions.js";
-import { liveUnderExec } from "./actions/method.js";
 import { applyPreambles } from "./actions/preamble.js";
 import { applyScrutDefaults } from "./actions/scrut.js";
 import { decideBlocks } from "./blocks.js";
@@ -22,7 +21,6 @@ import { makeSteps } from "./steps.js";
 export function planDocument(document: Document, given: PlanContext): Plan {
   const rule = chooseRule(document, given);
   const context = { ...given, settings: { ...given.settings, blocks: rule } };
-  if (rule === "examples") context.liveUnderExec = liveUnderExec(document, context);
   const sections = sectionsOf(document, rule);
   applyScrutDefaults(document);
   applyBookLanguage(document, context);

@@ -18,14 +18,10 @@ export const ruby: Language = {
   session: { read: readIrbSession, script: irbSession },
   results: rubyResults,
   mayShowResult: /#/,
-  examples: { onlyWarns: true, prints: /(?<![\w.:])(?:puts|printf?|pp?)[ (]/, isOwnFile, isPackage },
+  examples: { onlyWarns: true, prints: /(?<![\w.:])(?:puts|printf?|pp?)[ (]/, isOwnFile },
 };
 
-function isOwnFile(path: string, project: Project): boolean {
-  const isPart = /^(?:Gemfile|[^/]+\.gemspec|lib\/.*\.rb)$/.test(path) && existsSync(join(project.root, path));
-  return isPart && isPackage(project);
-}
-
-function isPackage({ root }: Project): boolean {
-  return readdirSync(root).some((name) => name.endsWith(".gemspec"));
+function isOwnFile(path: string, { root }: Project): boolean {
+  const isPart = /^(?:Gemfile|[^/]+\.gemspec|lib\/.*\.rb)$/.test(path) && existsSync(join(root, path));
+  return isPart && readdirSync(root).some((name) => name.endsWith(".gemspec"));
 }

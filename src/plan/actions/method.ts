@@ -1,11 +1,10 @@
 import { parseShellOptions } from "../../config/shell-options.js";
-import { languageNamed, languageOf, LANGUAGES } from "../../languages/table.js";
-import type { Block, Document } from "../../model/document.js";
+import { languageNamed } from "../../languages/table.js";
+import type { Block } from "../../model/document.js";
 import { InputError } from "../../model/errors.js";
 import { isShell } from "../../model/languages.js";
 import { didYouMean } from "../../model/nearest.js";
 import { BUILT_IN_VALIDATORS, type JoinedUnit, type Method, type Program, type Word } from "../../model/plan.js";
-import { isMarked } from "../choose.js";
 import type { PlanContext } from "../context.js";
 import { CODE, FILE, runnerFor, type Runner } from "../runners.js";
 import { runsInOwnProcess } from "./terminal.js";
@@ -28,22 +27,13 @@ export function methodOf(block: Block, inSection: boolean, context: PlanContext)
   return { kind: "service", options: [], ready, program, interpreted };
 }
 
-/** `exec` lifts a hold, and must not cost the block the project's package or the variables of the other examples. */
-export function liveUnderExec({ blocks }: Document, { project }: PlanContext): string[] {
-  return LANGUAGES.filter((language) => {
-    const own = language.execStartsProgram ? blocks.filter((block) => languageOf(block) === language) : [];
-    if (own.every(({ attributes }) => attributes.exec === undefined)) return false;
-    return !own.every(isMarked) || (!!project && !!language.examples?.isPackage?.(project));
-  }).map(({ name }) => name);
-}
-
 function foregroundMethod(block: Block, runner: Runner | undefined, inSection: boolean, context: PlanContext): Method {
   const { language, attributes } = block;
   if (block.transcript) return shellMethod(block, inSection, context);
   if (block.session?.program) return { kind: "repl", program: block.session.program };
   if (block.session) return interpreter(block.session.language);
   if (language === "zsh" && !runner && !runsInOwnProcess(block)) return shellMethod(block, inSection, context);
-  const own = ownProgram(block, runner, context);
+  const own = ownProgram(block, runner);
   const mayJoin = !attributes.single && !attributes.global;
   if (own) {
     const isGroup = mayJoin && attributes.names.length > 0 && attributes.exec === undefined;
@@ -80,8 +70,7 @@ function joined(program: JoinedUnit["program"], print: string, isApart = false):
 }
 
 /** The program that the block itself asks for, through `cmd`, `args`, `file` or `exec`. */
-function ownProgram(block: Block, runner: Runner | undefined, context: PlanContext): Program | undefined {
-  const { label, attributes, commaTags } = block;
+function ownProgram({ label, attributes, commaTags }: Block, runner: Runner | undefined): Program | undefined {
   const { cmd, args, file, exec } = attributes;
   const extension = runner?.program.extension ?? "txt";
   const needsCompiler = runner?.language?.needsCompiler;
@@ -93,8 +82,8 @@ function ownProgram(block: Block, runner: Runner | undefined, context: PlanConte
     // Where nothing else hands the code to the program, stdin does.
     return { argv: [program, ...words], stdin: !file && words.every((word) => typeof word === "string"), extension };
   }
-  const startsAnew = !!runner?.language?.execStartsProgram && !context.liveUnderExec?.includes(runner.language.name);
-  const namesProgram = label !== "" && (!runner || startsAnew || (commaTags && !needsCompiler));
+  const namesProgram =
+    label !== "" && (!runner || !!runner.language?.execStartsProgram || (commaTags && !needsCompiler));
   if (exec === undefined || !namesProgram) return undefined;
   const described = languageNamed(label);
   const isOnlyALanguage = described ? !described.programLabels?.includes(label) : /^shell$|[A-Z]/.test(label);

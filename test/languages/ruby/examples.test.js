@@ -77,14 +77,13 @@ describe.skipIf(lacks("ruby"))("Ruby's examples", () => {
     expect((await folder.json("try --lang ruby docs/use.md")).results.checked).toBe(1);
   });
 
-  test("keep the gem and the variables when exec lifts a hold, and start anew with exec after a comma", async () => {
-    const held = (info) => fence(info, "def gem(name) = name", 'gem "pot"', "p defined?(cups), defined?(Pot)");
-    const printed = async (text, files) => (await tryRuby(text, files)).steps.at(-1).stdout;
-    expect(outcomes(await tryRuby(held("ruby"), GEM))).toEqual([expect.stringContaining("Gemfile")]);
-    expect(await printed(held("ruby exec"), GEM)).toBe('nil\n"constant"');
-    expect(await printed(blocks("cups = 2") + held("ruby exec"))).toBe('"local-variable"\nnil');
-    expect(await printed(blocks("cups = 2") + held("ruby,exec"), GEM)).toBe("nil\nnil");
-    expect(await printed(fence("ruby exec", "cups = 2") + held("ruby exec"))).toBe("nil\nnil");
+  test("start anew with exec, and keep the gem and the variables where --allow lifts a hold", async () => {
+    const held = (info) =>
+      blocks("cups = 2") + fence(info, "def gem(_) = 1", 'gem "pot"', "p defined?(cups), defined?(Pot)");
+    const printed = async (text, flags) =>
+      (await project({ ...GEM, "README.md": text }).json(`try --lang ruby ${flags}`.trim())).steps[1].stdout;
+    expect(await printed(held("ruby exec"), "")).toBe("nil\nnil");
+    expect(await printed(held("ruby"), "--allow fragment")).toBe('"local-variable"\n"constant"');
   });
 
   test("get the gems that the user has installed, in a confined copy", async () => {
