@@ -87,10 +87,10 @@ function tidyOutput(budget: Budget, tidy: (lines: string) => string): (() => voi
 }
 
 /** The variables that lead compilers to their caches. Only one that is used gets a folder. */
-export function cacheVariables(isUsed: (program: string) => boolean): Record<string, string> {
-  const entries = LANGUAGES.flatMap(({ name, program, build }) => {
-    const cache = build?.cacheVariables && isUsed(program) && cacheFor(name);
-    return cache ? Object.entries(build.cacheVariables?.(cache) ?? {}) : [];
+export function cacheVariables(isUsed: (command: RegExp) => boolean): Record<string, string> {
+  const entries = LANGUAGES.flatMap(({ name, build: { stepsCache } = {} }) => {
+    const cache = stepsCache && isUsed(stepsCache.usedBy) && cacheFor(name);
+    return cache ? Object.entries(stepsCache.variables(cache)) : [];
   });
   return Object.fromEntries(entries);
 }

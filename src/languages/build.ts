@@ -14,7 +14,7 @@ export interface Build {
   /** Where the toolchain keeps what it builds in a project. The builder has no use for that folder. */
   outputFolder?: string;
   /** For shell steps in a scratch copy, whose toolchain would start anew in the fresh home. See `BuildPlace.cache`. */
-  cacheVariables?(cache: string): Record<string, string>;
+  stepsCache?: { usedBy: RegExp; variables(cache: string): Record<string, string> };
   /** Loads the builder, which a run in other languages does without. */
   builder: () => Promise<Builder>;
 }

@@ -17,7 +17,10 @@ export const go: Language = {
   build: {
     // A process has a terminal for all its blocks, or for none.
     joins: ({ code, attributes }) => !isWholeProgram(code) && !attributes.tty && !attributes.answers,
-    cacheVariables: (cache) => ({ GOCACHE: `${cache}/build` }),
+    stepsCache: {
+      usedBy: /\bgo (?:build|env|generate|install|run|test|vet)\b/,
+      variables: (cache) => ({ GOCACHE: `${cache}/build` }),
+    },
     builder: async () => (await import("./builder.js")).runGo,
   },
   examples: {

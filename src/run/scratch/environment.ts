@@ -45,7 +45,7 @@ export async function scratchEnvironment(inherited: Variables, needs: Needs, cop
   const usesPnpm = existsSync(join(project.root, "node_modules/.pnpm"));
   return {
     ...Object.fromEntries(tools.filter(([, path]) => existsSync(path))),
-    ...cacheVariables((program) => needs.ask(({ mentions }) => mentions.hasAny([program]))),
+    ...cacheVariables((command) => needs.ask(({ mentions }) => mentions.texts.some((text) => command.test(text)))),
     // `pnpm run` would see that the project has moved, and install everything again.
     ...(usesPnpm && { pnpm_config_verify_deps_before_run: "false" }),
     // Of a shared folder, such as the home, only a little is in the copy.

@@ -153,6 +153,12 @@ describe.skipIf(lacks("go"))("Go in a project", () => {
     expect((await folder.report("try", { GOCACHE: "/own" })).steps[0].stdout).toBe("/own");
   });
 
+  test("the mere word go leaves no cache behind", async () => {
+    const folder = goProject({ "README.md": fence("sh", "echo ready to go") });
+    await folder.ends(0, "try");
+    expect(fs.readdirSync(`${folder.root}/tmp`)).toEqual([]);
+  });
+
   test("programs that are built together keep their own verdicts, and see what an earlier one generates", async () => {
     const generate = 'os.WriteFile("more.go", []byte("package pot\\nconst More = 3\\n"), 0o666)';
     const imports = (path) => block("package main", `import _ "${path}"`, "func main() {}");
