@@ -57,14 +57,13 @@ describe.skipIf(lacksLandlock())("a confined rename moves the link, and not what
       `! ${rename("node_modules/moved", "gone/a")} 2>/dev/null; ! ${rename("node_modules/moved", "own")} 2>/dev/null`,
     ]));
 
-  test("in threads side by side, and where SIGTTIN has a handler", () => {
+  test("in threads side by side, and where SIGTTIN is ignored", () => {
     const swaps = `Promise.all([...Array(40).keys()].map(async (n) => {
       await fs.promises.symlink("../own", "node_modules/" + n);
       await fs.promises.rename("node_modules/" + n, "node_modules/link" + n);
     }))`;
-    const withHandler = `node -e 'process.on("SIGTTIN", () => process.exit(1)); setTimeout(() => {}, 200);
-      fs.renameSync("node_modules/link0", "link")'`;
-    return expectAsOutside({ "own/a": "", "node_modules/a": "" }, [`node -e '${swaps}'`, withHandler]);
+    const ignoring = "(trap '' TTIN; ln -s own link; ln -sfn node_modules link)";
+    return expectAsOutside({ "own/a": "", "node_modules/a": "" }, [`node -e '${swaps}'`, ignoring]);
   });
 
   test.skipIf(!IS_ROOT)("for another user too", async () => {
